@@ -52,7 +52,8 @@ def main() -> None:
     if words[0] == "--version":
         print(version("hearthcount"))
         return
-    gc.set_threshold(50_000)  # else loading the libraries sets off hundreds of collections
+    # Else loading the libraries sets off hundreds of collections. A run ends soon, and can wait longest.
+    gc.set_threshold(1_000_000 if words[0] == "run" else 50_000)
     try:
         if words[0] == "run" and "--no-store" in words:
             from config import running

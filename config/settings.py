@@ -124,6 +124,7 @@ CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 # Installations that share a Redis must not take each other's messages.
 CELERY_TASK_DEFAULT_QUEUE = f"hearthcount-{zlib.crc32(str(DATABASES['default']['NAME']).encode()):08x}"
+HEARTHCOUNT_CELERY_MODULE = "config.celery"
 HEARTHCOUNT_CHECKS_QUEUE = f"{CELERY_TASK_DEFAULT_QUEUE}-checks"
 # SQLite has one writer at a time, so a check in another process would hold up submissions all the same.
 HEARTHCOUNT_QUEUES_CHECKS = IN_WEB_SERVER and not ON_SQLITE

@@ -11,8 +11,6 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 
-import xlsxwriter
-
 from core.problems import InputError, Problem
 
 Rows = Iterable[Sequence[object]]
@@ -39,6 +37,8 @@ def unguarded(cell: str) -> str:
 
 def safe_xlsx(tables: Mapping[str, tuple[Sequence[str], Rows]]) -> bytes:
     """A sheet for each header with its rows. A str is always text, so that 007 keeps its zeros."""
+    import xlsxwriter  # most runs write no workbook
+
     buffer, taken = io.BytesIO(), set[str]()
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as workbook:
         bold = workbook.add_format({"bold": True})

@@ -4,7 +4,6 @@ import shutil
 import sys
 from datetime import timedelta
 
-from celery import current_app
 from django.conf import settings
 from django.contrib.auth.decorators import login_not_required
 from django.db import DatabaseError, InterfaceError, OperationalError
@@ -15,6 +14,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
 from core.guards.middleware import refusal
+from core.jobs.broker import celery_app
 from core.models import Job, State, WorkerSign
 
 OUTAGES = (OperationalError, InterfaceError, OSError)
@@ -53,7 +53,7 @@ def health(request: HttpRequest) -> HttpResponse:
 
 def _broker_answers() -> bool:
     try:
-        with current_app.connection_for_write(transport_options={"socket_timeout": 2}) as broker:
+        with celery_app().connection_for_write(transport_options={"socket_timeout": 2}) as broker:
             broker.ensure_connection(max_retries=0, timeout=2)
     except Exception:  # each transport has errors of its own
         return False

@@ -9,6 +9,7 @@ from django.db import transaction
 from django.db.models import F, QuerySet
 from django.utils import timezone
 
+from core.jobs.broker import celery_app
 from core.models import Job, Run, State
 from core.models.run import UNFINISHED
 from core.warnings import coded
@@ -38,14 +39,13 @@ def warning_fields(warnings: Sequence[str]) -> dict[str, list[Any]]:
 
 def send(job_id: int) -> None:
     """If the message does not get through, the job's row stays queued, and a sweep sends it again."""
-    from celery import current_app  # a command that runs its own jobs never needs it
-
     global _resting_until
+    app = celery_app()
     started = time.monotonic()
     if started < _resting_until:
         return
     try:
-        current_app.send_task("core.tasks.run_job", [job_id], retry=False)
+        app.send_task("core.tasks.run_job", [job_id], retry=False)
     except Exception:  # each transport has errors of its own
         log.warning("Job %s could not be sent to the broker.", job_id, exc_info=True)
         # A silent broker costs a whole timeout. The other jobs of a batch must not each wait out theirs.

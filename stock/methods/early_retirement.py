@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import optimize
 
 from core.arrays import Floats, divide
 from core.studyfile.sections import Lifetime
@@ -193,4 +192,6 @@ def _yearly_units(supply: Supply, z: Floats, first: int, last: int, wanted: floa
     wanted = max(wanted, least + 1e-6 * (most - least))
     if wanted >= most:
         return 0.0
-    return float(optimize.brentq(lambda units: stock(units) - wanted, 0, everything))
+    from scipy.optimize import brentq  # slow to import, and few studies need it
+
+    return float(brentq(lambda units: stock(units) - wanted, 0, everything))

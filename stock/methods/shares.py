@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import optimize, sparse
+from scipy import sparse
 
 from core import warnings
 from core.arrays import Floats, Ints, group_frame, interpolating
@@ -140,8 +140,10 @@ def share_errors(shares: Floats, se: Floats) -> Floats:
     moves = (np.eye(len(shares))[:, stated] - shares[:, None]) / (1 - shares[stated])
     if not len(stated):
         return np.asarray(moves)
+    from scipy.optimize import nnls  # slow to import, and few studies need it
+
     relative = np.square(moves[stated] / se[stated, None])
-    variances, _ = optimize.nnls(relative, np.ones(len(stated)), maxiter=50 * len(stated))
+    variances, _ = nnls(relative, np.ones(len(stated)), maxiter=50 * len(stated))
     # Errors that contradict each other cannot all be met. What a share then lacks is added to its own error.
     variances += np.maximum(1 - relative @ variances, 0) * se[stated] ** 2
     return np.asarray(moves * np.sqrt(variances))

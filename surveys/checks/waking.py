@@ -5,8 +5,9 @@ import threading
 import time
 from functools import cache
 
-from celery import current_app
 from django.conf import settings
+
+from core.jobs.broker import celery_app
 
 PAUSE_SECONDS, RETRY_SECONDS = 0.5, 600
 log = logging.getLogger(__name__)
@@ -34,6 +35,6 @@ def _bell() -> threading.Event:
 def send_message() -> None:
     try:
         queue = settings.HEARTHCOUNT_CHECKS_QUEUE
-        current_app.send_task("surveys.tasks.check_waiting", queue=queue, retry=False, expires=RETRY_SECONDS)
+        celery_app().send_task("surveys.tasks.check_waiting", queue=queue, retry=False, expires=RETRY_SECONDS)
     except Exception:  # a sweep sends it again
         log.warning("The broker does not answer, so new interviews are not checked yet.")

@@ -43,7 +43,6 @@ def silent_redis(monkeypatch):
         app = Celery(set_as_current=False)
         app.config_from_object("django.conf:settings", namespace="CELERY")
         monkeypatch.setattr("celery.current_app", app)
-        monkeypatch.setattr("surveys.checks.waking.current_app", app)
         monkeypatch.setattr(states, "_resting_until", 0.0)
         monkeypatch.setattr(states, "REST_SECONDS", 3600)
         last_resort = threading.Timer(60, listener.close)
