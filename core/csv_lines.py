@@ -36,10 +36,15 @@ def csv_lines(part: pd.DataFrame) -> list[Any]:
     for name, column in part.items():
         if name in coded:
             written = Coded(coded[name].codes, _written(coded[name].texts, quoted))
-            follows_text = columns and isinstance(columns[-1], Coded)
-            columns.append(_side_by_side(columns.pop(), written) if follows_text else written)
+        elif name == "year" and column.dtype in (np.int16, np.int64):
+            codes, years = pd.factorize(column.to_numpy())
+            written = Coded(codes, pa.array(years).cast(pa.string()))
         else:
             columns.append(pa.array(column, from_pandas=True).cast(pa.string()).fill_null(""))
+            continue
+        if columns and _few_pairs(columns[-1], written):
+            written = _side_by_side(columns.pop(), written)
+        columns.append(written)
     columns[-1] = _ending_the_line(columns[-1])
     return [_joined(columns, slice(start, start + JOINED_ROWS)) for start in range(0, len(part), JOINED_ROWS)]
 
@@ -72,6 +77,11 @@ def _written(texts: Any, quoted: bool) -> Any:
     if quoted:
         texts = pc.binary_join_element_wise('"', pc.replace_substring(texts, '"', '""'), '"', "")
     return texts.fill_null("")
+
+
+def _few_pairs(left: Any, right: Coded) -> bool:
+    """Joining two columns' texts beforehand pays only if each pair stands for several rows."""
+    return isinstance(left, Coded) and len(left.texts) * len(right.texts) < len(right.codes) / 2
 
 
 def _side_by_side(left: Coded, right: Coded) -> Coded:
