@@ -5,10 +5,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
-from functools import partial
-from pathlib import Path
 
-import pandas as pd
 from django.conf import settings
 from django.core.files.storage import default_storage
 from django.db import Error, connection, transaction
@@ -16,10 +13,10 @@ from django.utils import timezone
 
 from core import pipeline
 from core.actions import runs
-from core.actions.uploads import write_file
 from core.jobs import states, usage
 from core.jobs.keeping import kept_workspace
-from core.models import Job
+from core.jobs.writing import FileWriter
+from core.models import Job, State
 from core.models.run import CHECK, COLLECT
 from core.problems import InputError
 from core.usage.recording import recording
@@ -32,31 +29,42 @@ class Withdrawn(Exception):
     """The job was cancelled, or given to another worker."""
 
 
-def execute(job_id: int, workspace: Workspace | None = None) -> None:
+def execute(job_id: int, workspace: Workspace | None = None, writer: FileWriter | None = None) -> None:
     """A failure is recorded on the run. It is raised as well, for a command to choose its exit status.
 
-    A command that runs every job itself gives the workspace in which it checked the input.
+    A command that runs every job itself gives the workspace in which it checked the input, and one writer
+    for all jobs. Then only the last job waits for the files, and commits them all.
     """
     job = states.claim(job_id)
     if job is None:
         return
-    files: dict[str, str] = {}
+    own_writer = writer is None
+    writer = writer or FileWriter()
     try:
         with _heartbeat(job):
             if job.stage == COLLECT:
                 _collect(job)
                 return
             with nullcontext(workspace) if workspace else kept_workspace(job) as own:
-                _compute(job, own, files)
+                _compute(job, own, writer)
+                commits_files = own_writer or _is_last(job)
+                files = writer.wait() if commits_files else {}
     except Exception as error:
-        _delete(files)
+        writer.discard()
         if isinstance(error, Withdrawn):
             return
         if not isinstance(error, Error):  # a sweep queues it again once the database is back
             states.fail(job, explain(job, error))
         raise
+    if commits_files:
+        writer.keep()  # before the commit, since the rows may be there even if its answer is lost
     if not states.complete(job, files, own.warnings):
-        _delete(files)
+        for name in files.values():
+            default_storage.delete(name)
+
+
+def _is_last(job: Job) -> bool:
+    return not job.run.jobs.exclude(pk=job.pk).exclude(state=State.DONE).exists()
 
 
 def _collect(job: Job) -> None:
@@ -68,8 +76,8 @@ def _collect(job: Job) -> None:
             states.complete(job, {}, workspace.warnings)
 
 
-def _compute(job: Job, workspace: Workspace, files: dict[str, str]) -> None:
-    """Enters in `files` where each new table and attachment was stored."""
+def _compute(job: Job, workspace: Workspace, writer: FileWriter) -> None:
+    """Gives each new table and attachment to the writer."""
     earlier = {*workspace.frames, *workspace.attachments}
     workspace.on_progress = _reporter(job)
     try:
@@ -83,10 +91,10 @@ def _compute(job: Job, workspace: Workspace, files: dict[str, str]) -> None:
         workspace.on_progress = None
     for name, frame in workspace.frames.items():
         if name not in earlier:
-            files[name] = write_file(f"runs/{job.run_id}/{name}.parquet", partial(_write_parquet, frame))
+            writer.add_table(job.run_id, name, frame)
     for name, write in workspace.attachments.items():
         if name not in earlier:
-            files[name] = write_file(f"runs/{job.run_id}/{name}", write)
+            writer.add_attachment(job.run_id, name, write)
 
 
 def _reporter(job: Job) -> Callable[[float, str], None]:
@@ -102,21 +110,9 @@ def _reporter(job: Job) -> Callable[[float, str], None]:
     return report
 
 
-def _write_parquet(frame: pd.DataFrame, path: Path) -> None:
-    """Decimal numbers seldom repeat, and nothing searches these files, so neither is indexed."""
-    repeating = [str(name) for name, kind in frame.dtypes.items() if kind.kind != "f"]
-    with path.open("wb") as file:
-        frame.to_parquet(file, index=False, use_dictionary=repeating, write_statistics=False)
-
-
 def database_reason(error: Error) -> str:
     """The first line gives the server's state. Later lines can quote a row."""
     return str(error).partition("\n")[0].rstrip(".") or type(error).__name__
-
-
-def _delete(files: dict[str, str]) -> None:
-    for name in files.values():
-        default_storage.delete(name)
 
 
 def explain(job: Job, error: Exception) -> str:

@@ -1,10 +1,12 @@
+import errno
 import hashlib
 import json
 
 import pandas as pd
 import pytest
-from django.core.management import call_command
+from django.core.management import CommandError, call_command
 
+from core.jobs import writing
 from core.models import AuditEvent, Run, Study, Upload
 from core.problems import InputError
 from tests import village
@@ -97,3 +99,32 @@ def test_an_output_folder_that_is_a_file_is_refused_before_the_run(tmp_path):
         run_command(tmp_path)
 
     assert not Study.objects.exists()
+
+
+def stored_run_files(settings):
+    return {path for path in (settings.MEDIA_ROOT / "runs").rglob("*") if path.is_file()}
+
+
+def test_the_tables_of_every_stage_are_stored(tmp_path, settings):
+    run_command(tmp_path)
+
+    files = Run.objects.get().files.all()
+    assert {"weights", "activity", "emissions", "summary"} <= {each.name for each in files}
+    assert {settings.MEDIA_ROOT / each.file.name for each in files} == stored_run_files(settings)
+
+
+def test_a_disk_that_fills_at_an_early_table_fails_the_run(tmp_path, settings, monkeypatch):
+    write = writing._write_parquet
+
+    def full_at_the_weights(frame, path):
+        if path.name.endswith("-weights.parquet"):
+            raise OSError(errno.ENOSPC, "No space left on device")
+        write(frame, path)
+
+    monkeypatch.setattr(writing, "_write_parquet", full_at_the_weights)
+
+    with pytest.raises(CommandError, match="No space left on device"):
+        run_command(tmp_path)
+
+    assert Run.objects.get().state == "failed"
+    assert not stored_run_files(settings)
