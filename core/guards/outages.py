@@ -1,27 +1,21 @@
 """The health endpoint, and the answer to a request that an outage stopped."""
 
-import shutil
 import sys
-from datetime import timedelta
 
-from django.conf import settings
 from django.contrib.auth.decorators import login_not_required
 from django.db import DatabaseError, InterfaceError, OperationalError
 from django.http import HttpRequest, HttpResponse, JsonResponse
-from django.utils import timezone
 from django.views import defaults
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
+from core.guards import parts
 from core.guards.middleware import refusal
-from core.jobs.broker import celery_app
-from core.models import Job, State, WorkerSign
 
 OUTAGES = (OperationalError, InterfaceError, OSError)
 UNAVAILABLE = (
     "The server cannot reach its database or its disk just now. Keep what you sent, and try again soon."
 )
-LEAST_FREE_BYTES = 2**30
 
 
 def server_error(request: HttpRequest) -> HttpResponse:
@@ -38,23 +32,12 @@ def server_error(request: HttpRequest) -> HttpResponse:
 @require_safe
 def health(request: HttpRequest) -> HttpResponse:
     """503 means that no interview can be stored. Without a broker or a worker they still can."""
-    parts = {"database": True, "disk": shutil.disk_usage(settings.HOME).free >= LEAST_FREE_BYTES}
-    parts["broker"] = _broker_answers()
-    lately = timezone.now() - timedelta(seconds=settings.HEARTHCOUNT_SILENT_SECONDS)
+    works = {"database": True, "disk": not parts.disk(), "broker": not parts.broker()}
     try:
-        parts["worker"] = WorkerSign.objects.filter(at__gt=lately).exists()
-        queued = Job.objects.filter(state=State.QUEUED).count()
+        works["worker"] = not parts.workers()
+        queued = parts.queued_jobs()
     except (DatabaseError, InterfaceError):
-        return JsonResponse({"status": "down", **parts, "database": False}, status=503)
+        return JsonResponse({"status": "down", **works, "database": False}, status=503)
     return JsonResponse(
-        {"status": "ok" if all(parts.values()) else "degraded", **parts, "queued_jobs": queued}
+        {"status": "ok" if all(works.values()) else "degraded", **works, "queued_jobs": queued}
     )
-
-
-def _broker_answers() -> bool:
-    try:
-        with celery_app().connection_for_write(transport_options={"socket_timeout": 2}) as broker:
-            broker.ensure_connection(max_retries=0, timeout=2)
-    except Exception:  # each transport has errors of its own
-        return False
-    return True

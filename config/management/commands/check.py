@@ -1,0 +1,41 @@
+import os
+from typing import Any
+
+from django.core.management.base import CommandError
+from django.core.management.commands import check
+from django.db import connection
+
+from core.guards import parts
+from core.models import WorkerSign
+from core.problems import Problem
+
+
+class Command(check.Command):
+    help = "Run Django's checks, and say what is wrong with the database, disk, store, broker and workers."
+
+    def handle(self, *app_labels: str, **options: Any) -> None:
+        super().handle(*app_labels, **options)
+        if app_labels or options["tags"] or options["list_tags"]:  # these ask for some of Django's alone
+            return
+        needed = {"Database": parts.database(), "Store": parts.store(), "Broker": parts.broker()}
+        # Without these the service still takes interviews, and a check before its first start must pass.
+        wanted = {"Disk": parts.disk()}
+        if needed["Database"] is None:
+            wanted["Workers"] = _workers()
+        for name, problem in (needed | wanted).items():
+            self.stdout.write(f"{name}: {problem or _in_order(name)}")
+        failed = [name.lower() for name, problem in needed.items() if problem]
+        if failed:
+            raise CommandError(f"The service cannot work like this. Mend: {', '.join(failed)}.")
+
+
+def _workers() -> Problem | None:
+    if WorkerSign._meta.db_table not in connection.introspection.table_names():
+        return Problem("The service has not been started yet.", "Start `hearthcount serve`.")
+    return parts.workers()
+
+
+def _in_order(name: str) -> str:
+    if name == "Broker" and not os.environ.get("REDIS_URL"):
+        return "REDIS_URL is not set, so `hearthcount serve` starts one of its own."
+    return "in order."
