@@ -7,6 +7,8 @@ from typing import Any
 from celery import Celery, bootsteps
 from django.conf import settings
 
+from config.serving.broker import FILE_BROKER
+
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
 
 
@@ -21,6 +23,11 @@ class Sweeper(bootsteps.StartStopStep):  # type: ignore[misc]
 
 app = Celery("hearthcount", include=["core.tasks", "surveys.tasks"])
 app.config_from_object("django.conf:settings", namespace="CELERY")
+if os.environ.get("CELERY_BROKER_URL", "").startswith(FILE_BROKER):  # as `serve` sets it on Windows
+    from kombu.transport.sqlalchemy import Transport
+
+    Transport.polling_interval = 0.1  # seconds; as an option it would be passed on to SQLAlchemy
+    app.conf.broker_transport_options = {"max_retries": 0}
 app.conf.worker_hijack_root_logger = False
 app.steps["worker"].add(Sweeper)
 app.set_default()

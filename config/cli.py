@@ -8,6 +8,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from core.examples import EXAMPLES, write_example
+from core.operating_system import write_any_text_to_pipes
 from core.problems import InputError
 
 HELP = """\
@@ -25,6 +26,7 @@ usage: hearthcount COMMAND [options]
   grant USERNAME ROLE STUDY      give a person a role in a study
   erase STUDY --household ID     erase personal data; or --whole-study
   backup FILE, restore FILE      save the database and files, or bring them back
+  check                          say what is wrong with the installation
   engine [FILE]                  fetch the form engine, if installing could not
   createsuperuser                add a person who may do everything
 
@@ -46,6 +48,7 @@ UNMIGRATED = {
 
 def main() -> None:
     words = sys.argv[1:]
+    write_any_text_to_pipes()
     if not words or words[0] in ("-h", "--help"):
         print(HELP, end="")
         return

@@ -1,6 +1,5 @@
 """The folder that holds the data, made ready on first use."""
 
-import fcntl
 import os
 import secrets
 from collections.abc import Iterator
@@ -9,6 +8,7 @@ from pathlib import Path
 
 from django.core.management import call_command
 from django.db import OperationalError, connection
+from filelock import FileLock
 from platformdirs import user_data_path
 
 from core.problems import InputError, Problem
@@ -28,8 +28,7 @@ def find() -> Path:
 @contextmanager
 def locked(name: str) -> Iterator[None]:
     """Keeps two commands that start together from doing the same first-time work."""
-    with (find() / f".{name}.lock").open("w") as file:
-        fcntl.flock(file, fcntl.LOCK_EX)
+    with FileLock(find() / f".{name}.lock"):
         yield
 
 

@@ -173,9 +173,12 @@ LOGGING = {
             "class": "core.guards.logs.LogFile",
             "filename": HOME / "logs" / "hearthcount.log",
             "formatter": "plain",
-            "delay": True,
         }
     },
-    "loggers": {"hearthcount.requests": {"level": "INFO"}, "django.request": {"level": "ERROR"}},
+    "loggers": {
+        "hearthcount.requests": {"level": "INFO"},
+        "django.request": {"level": "ERROR"},
+        "waitress.queue": {"level": "ERROR"},
+    },
     "root": {"handlers": ["file"], "level": "WARNING"},
 }

@@ -5,9 +5,6 @@ while the tables are written.
 """
 
 import multiprocessing
-import os
-import signal
-import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
@@ -16,6 +13,7 @@ from io import BytesIO
 from multiprocessing.connection import Connection
 
 from core import charts, documents, outputs, result_files
+from core.operating_system import can_fork_onto_spare_core, ignore_ctrl_c
 from core.outputs import Output
 from core.run_record import RunRecord
 from core.studyfile.bundle import Bundle
@@ -31,7 +29,7 @@ PREPARED: dict[Output, tuple[str, ...]] = {
 @contextmanager
 def drawing_aside(reports: list[Output]) -> Iterator[result_files.Drawer | None]:
     """Enter it before any thread is started. It gives None where a second process would not help."""
-    if not reports or sys.platform != "linux" or len(os.sched_getaffinity(0)) < 2:
+    if not reports or not can_fork_onto_spare_core():
         yield None
         return
     context = multiprocessing.get_context("fork")
@@ -64,7 +62,7 @@ def drawing_aside(reports: list[Output]) -> Iterator[result_files.Drawer | None]
 
 def _serve(connection: Connection, other_end: Connection, reports: list[Output]) -> None:
     other_end.close()  # so that this process ends when the command does, however that happens
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    ignore_ctrl_c()
     with suppress(Exception):
         _prepare(reports)
         names, record, settings, frames = connection.recv()

@@ -2,6 +2,8 @@
 
 from urllib.parse import parse_qs, quote, urlsplit
 
+FILE_BROKER = "sqla+sqlite:///"  # before the path of an SQLite file that holds the messages
+
 
 def celery_url(redis_url: str) -> str:
     """Redis writes a socket as `unix://[user:password@]/path[?db=N]`. Celery has another spelling."""

@@ -5,9 +5,6 @@ never take its priority back. So workers keep the normal priority. A busy web pr
 data folder, and a worker that computes looks at that file many times a second.
 """
 
-import atexit
-import os
-import signal
 import sqlite3
 import threading
 import time
@@ -17,6 +14,8 @@ from pathlib import Path
 from django.conf import settings
 from django.db import DEFAULT_DB_ALIAS, connections
 from django.db.backends.base.base import BaseDatabaseWrapper
+
+from core.operating_system import cores_are_short, interrupt_computing
 
 MEASURE_SECONDS = 0.25  # long enough that a script which keeps asking for a run's progress is no load
 BUSY_SHARE = 0.15  # of a core; a web process that uses more is busy
@@ -57,36 +56,19 @@ def web_is_busy() -> bool:
     return abs(age_seconds) < SIGN_SECONDS  # a clock that was set back leaves a sign in the future
 
 
-def cores_are_short() -> bool:
-    """Whether more threads want a core than there are cores, the one that asks included."""
-    try:
-        # Such as "0.52 0.58 0.59 3/412 9071", where 3 threads can run just now.
-        wanting = float(Path("/proc/loadavg").read_text().split()[3].partition("/")[0])
-        return wanting > len(os.sched_getaffinity(0))
-    except (OSError, AttributeError):  # not Linux, so there is only the last minute's mean
-        return os.getloadavg()[0] > (os.cpu_count() or 1)
-
-
 def give_way_to_web() -> None:
     """For each process of a worker's pool. A timer of CPU time interrupts its task, wherever that is.
 
     Python runs the handler between two steps of the main thread, so a long call into NumPy ends first.
     """
-    if not hasattr(signal, "SIGVTALRM"):  # this system has no such timer, so its workers never pause
-        return
     database = connections[DEFAULT_DB_ALIAS]
 
-    def interrupt(*_: object) -> None:
-        cpu_seconds = TURN_CPU_SECONDS
+    def interrupt() -> float:
         with suppress(Exception):  # it would be raised in the middle of the task, and fail a sound run
-            cpu_seconds = pause_if_needed(database)
-        # The timer rings once and is set again afterwards, so that no pause begins within a pause.
-        signal.setitimer(signal.ITIMER_VIRTUAL, cpu_seconds)
+            return pause_if_needed(database)
+        return TURN_CPU_SECONDS
 
-    signal.signal(signal.SIGVTALRM, interrupt)
-    signal.siginterrupt(signal.SIGVTALRM, False)  # a library's system call goes on, and does not fail
-    atexit.register(signal.signal, signal.SIGVTALRM, signal.SIG_IGN)  # else a last ring kills the process
-    signal.setitimer(signal.ITIMER_VIRTUAL, TURN_CPU_SECONDS)
+    interrupt_computing(TURN_CPU_SECONDS, interrupt)
 
 
 def pause_if_needed(database: BaseDatabaseWrapper) -> float:

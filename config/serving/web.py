@@ -1,43 +1,52 @@
-"""Gunicorn on a socket that the supervisor has bound: `web.py FD PROCESSES`. No gunicorn.conf.py is read."""
+"""One process of the web server, on a socket that the supervisor has bound: `web.py SOCKET`.
+
+Waitress takes in a whole request before a thread sees it, so a slow or stalled upload holds up no other.
+"""
 
 import gc
-import logging
+import math
 import os
+import socket
 import sys
-from typing import Any
 
-from gunicorn.app.base import BaseApplication
+import waitress
 
-from config.serving.priority import announce_when_busy
-from core.guards.logs import Discreet
+from core.operating_system import WINDOWS
 
 THREADS = 16
+MOST_CONNECTIONS = 250 if WINDOWS else 450  # each may spool to a file, and the system allows 512 or 1,024
 
 
-class Server(BaseApplication):  # type: ignore[misc]
-    def load_config(self) -> None:
-        options: dict[str, Any] = {"bind": f"fd://{sys.argv[1]}", "workers": int(sys.argv[2])}
-        options |= {"threads": THREADS, "worker_class": "gthread"}
-        # A process takes a connection only when it has a thread for it. Else it hoards while others idle.
-        options |= {"keepalive": 0, "worker_connections": THREADS}
-        options |= {"timeout": 120, "graceful_timeout": 2, "control_socket_disable": True}
-        for name in options.keys() & self.cfg.settings.keys():
-            self.cfg.set(name, options[name])
+def main() -> None:
+    os.environ["HEARTHCOUNT_PROCESS"] = "web"  # before the settings are read
+    from django.conf import settings
+    from django.urls import get_resolver
 
-    def load(self) -> Any:
-        from django.urls import get_resolver
+    from config.serving.priority import announce_when_busy
+    from config.wsgi import application
+    from core.guards.middleware import LARGEST_REQUEST
+    from core.jobs.broker import celery_app
 
-        from config.wsgi import application
-
-        for handler in logging.getLogger("gunicorn.error").handlers:
-            handler.setFormatter(Discreet())
-        get_resolver().url_patterns  # noqa: B018 (it imports the views, which a first request would wait for)
-        gc.freeze()  # the libraries' million objects need not be searched for garbage again and again
-        gc.set_threshold(10_000)
-        announce_when_busy()
-        return application
+    get_resolver().url_patterns  # noqa: B018 (it imports the views, which a first request would wait for)
+    celery_app()
+    gc.freeze()  # the libraries' million objects need not be searched for garbage again and again
+    gc.set_threshold(10_000)
+    announce_when_busy()
+    waitress.serve(
+        application,
+        sockets=[socket.socket(fileno=int(sys.argv[1]))],
+        threads=THREADS,
+        connection_limit=MOST_CONNECTIONS,
+        asyncore_use_poll=True,
+        channel_timeout=math.ceil(settings.HEARTHCOUNT_SILENT_SECONDS),
+        cleanup_interval=1,
+        max_request_body_size=LARGEST_REQUEST,
+        recv_bytes=2**16,
+        clear_untrusted_proxy_headers=False,  # Django reads them, and only where a proxy is configured
+        log_socket_errors=False,
+        ident="",
+    )
 
 
 if __name__ == "__main__":
-    os.environ["HEARTHCOUNT_PROCESS"] = "web"
-    Server().run()
+    main()

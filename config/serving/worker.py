@@ -8,6 +8,7 @@ from celery.signals import worker_process_init
 
 from config.celery import app
 from config.serving.priority import give_way_to_web
+from core.operating_system import can_fork
 
 
 def start_pool_process(**_: object) -> None:
@@ -18,5 +19,6 @@ if __name__ == "__main__":
     django.setup()
     worker_process_init.connect(start_pool_process)
     quiet = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
-    work = ["--concurrency", sys.argv[1], "--queues", sys.argv[2]]
+    pool = ["--concurrency", sys.argv[1]] if can_fork() else ["--pool", "solo"]
+    work = [*pool, "--queues", sys.argv[2]]
     app.worker_main(["worker", *work, "--hostname", f"hearthcount-{os.getpid()}@%h", *quiet])

@@ -1,11 +1,10 @@
 """Keep files by their content."""
 
 import hashlib
-import os
 import secrets
 from collections.abc import Callable, Iterable
 from functools import partial
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import IO
 
 from django.core.files.base import ContentFile, File
@@ -13,6 +12,7 @@ from django.core.files.storage import default_storage
 from django.db import transaction
 
 from core.models import Upload
+from core.operating_system import flush_to_disk
 
 
 def write_file(name: str, content: bytes | IO[bytes] | Callable[[Path], object]) -> str:
@@ -20,7 +20,7 @@ def write_file(name: str, content: bytes | IO[bytes] | Callable[[Path], object])
 
     A function is called with the path to write to, so that a large file need not pass through the memory.
     """
-    path = Path(name)
+    path = PurePosixPath(name)  # a stored name has the same slashes on every system
     name = str(path.with_name(f"{secrets.token_hex(6)}-{path.name}"))  # so that no other writer has it
     try:
         given = b"" if callable(content) else content
@@ -28,12 +28,7 @@ def write_file(name: str, content: bytes | IO[bytes] | Callable[[Path], object])
         stored = Path(default_storage.path(name))
         if callable(content):
             content(stored)
-        for entry in (stored, stored.parent):
-            descriptor = os.open(entry, os.O_RDONLY)
-            try:
-                os.fsync(descriptor)
-            finally:
-                os.close(descriptor)
+        flush_to_disk(stored)
     except BaseException:
         default_storage.delete(name)  # half a file would keep a full disk full
         raise

@@ -5,27 +5,57 @@ import re
 import sys
 import traceback
 from contextlib import suppress
-from logging.handlers import WatchedFileHandler
+from pathlib import Path
 from typing import Any
 
 from django.db import OperationalError
+from filelock import FileLock
 
 SECRET_IN_ADDRESS = re.compile(r"(/(?:odk|s|respond)/)[^/\s<]+")
 QUERY = re.compile(r"(?<=/)\?\S+")
+LARGEST_LOG_BYTES, OLD_LOGS = 20 * 2**20, 5
 
 
-class LogFile(WatchedFileHandler):
-    """A line that cannot be written is dropped, so that a full disk still lets a request be answered."""
+def append_to_log(log: Path, line: bytes) -> None:
+    """A line that cannot be written is dropped, so that a full disk still lets a request be answered.
+
+    Several processes write one log, and Windows renames no file that is open. So none keeps it open.
+    """
+    with suppress(OSError):
+        with log.open("ab", buffering=0) as file:
+            file.write(line)
+            full = file.tell() > LARGEST_LOG_BYTES
+        if full:
+            _rotate(log)
+
+
+def _rotate(log: Path) -> None:
+    """`web.log` becomes `web.log.1`, that one `web.log.2`, and the oldest goes."""
+    with FileLock(log.with_name(".rotation.lock"), timeout=0):  # if another has it, Timeout is an OSError
+        if log.stat().st_size <= LARGEST_LOG_BYTES:  # another has just done it
+            return
+        set_aside = log.replace(f"{log}.0")  # first, since this is the step that can fail on Windows
+        for number in reversed(range(1, OLD_LOGS)):
+            with suppress(FileNotFoundError):
+                Path(f"{log}.{number}").replace(f"{log}.{number + 1}")
+        set_aside.replace(f"{log}.1")
+
+
+class LogFile(logging.Handler):
+    def __init__(self, filename: str | Path) -> None:
+        super().__init__()
+        self._log = Path(filename)
 
     def emit(self, record: logging.LogRecord) -> None:
-        with suppress(OSError):  # the base class opens and flushes the file outside its own guard
-            super().emit(record)
+        try:
+            append_to_log(self._log, f"{self.format(record)}\n".encode(errors="replace"))
+        except Exception:
+            self.handleError(record)
 
     def handleError(self, record: logging.LogRecord) -> None:
         """The default prints the record and its exception unfiltered."""
-        if not isinstance(error := sys.exception(), OSError):
-            with suppress(OSError):
-                print(f"{record.name} could not log: {type(error).__name__}", file=sys.stderr)
+        with suppress(OSError):
+            print(f"{record.name} could not log: {type(sys.exception()).__name__}", file=sys.stderr)
 
 
 class Discreet(logging.Formatter):

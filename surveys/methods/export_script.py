@@ -79,7 +79,7 @@ def script(
         "categories": _lookup({name: [column] for name, column in names.categories.items()}),
         "domains": _lookup(names.domains),
     }
-    pieces = re.split(r"(?m)^## (.+)\n", Path(__file__).with_name("export_parts.R").read_text())
+    pieces = re.split(r"(?m)^## (.+)\n", Path(__file__).with_name("export_parts.R").read_text("utf-8"))
     parts = zip(pieces[1::2], pieces[2::2], strict=True)
     return "".join(_Part(text).substitute(values) for name, text in parts if wanted.get(name)).rstrip() + "\n"
 

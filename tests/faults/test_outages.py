@@ -107,7 +107,7 @@ def test_a_full_disk_refuses_interviews_and_fails_a_run_until_there_is_room(read
 
     ready.serve()
     assert_finishes(ready, start(ready))
-    eventually(lambda: len(ready.processes("serving.web")) == 4)
+    eventually(lambda: len(ready.processes("serving.web")) == 3)
     allow(1000, "serving.worker")
     run_id = start(ready)
     allow(1000, "serving.web")

@@ -4,6 +4,7 @@ import re
 from concurrent.futures import ThreadPoolExecutor
 from http.client import HTTPConnection
 
+import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test.client import BOUNDARY, MULTIPART_CONTENT, encode_multipart
 
@@ -44,6 +45,21 @@ def test_uploads_that_stall_are_dropped_and_hold_up_no_other(ready):
     assert send_chunked(ready, xml_submission_file=XML) == 201
 
     for connection in stalled:
-        with connection.getresponse() as response:
-            assert response.status == 408
+        with pytest.raises(ConnectionError):  # the server hangs up
+            connection.getresponse()
+        connection.close()
+
+
+def test_uploads_that_trickle_hold_up_no_other(ready):
+    ready.env["HEARTHCOUNT_SILENT_SECONDS"] = "3600"  # so that none is dropped
+    ready.serve()
+    slow = [HTTPConnection(ready.url.removeprefix("http://"), timeout=120) for _ in range(120)]
+    for connection in slow:
+        headers = {"Content-Length": "5000000", "Content-Type": MULTIPART_CONTENT}
+        connection.request("POST", f"/odk/{ready.token}/submission", b"begun", headers)
+
+    assert send_chunked(ready, xml_submission_file=XML) == 201
+    assert ready.status("/api/v1/studies/") == 200
+
+    for connection in slow:
         connection.close()

@@ -106,7 +106,7 @@ def test_a_connection_that_is_being_closed_is_in_no_transaction(db):
 @pytest.mark.parametrize(("wanting", "short"), [(2, False), (3, True)])
 def test_cores_are_short_when_more_threads_want_one_than_there_are(monkeypatch, wanting, short):
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: {0, 1}, raising=False)
-    monkeypatch.setattr(Path, "read_text", lambda _: f"9.00 9.00 9.00 {wanting}/412 9071\n")
+    monkeypatch.setattr(Path, "read_text", lambda *_, **__: f"9.00 9.00 9.00 {wanting}/412 9071\n")
     assert priority.cores_are_short() is short
 
     monkeypatch.delattr(os, "sched_getaffinity")  # as on macOS

@@ -6,6 +6,7 @@ import pytest
 from django.db import IntegrityError
 from django.test import Client
 
+from core.guards import logs
 from core.guards.logs import Discreet, LogFile
 
 
@@ -52,7 +53,7 @@ def test_a_message_cannot_forge_a_line():
 
 @pytest.mark.skipif(sys.platform != "linux", reason="Only Linux has /dev/full")
 def test_a_log_on_a_full_disk_neither_raises_nor_prints_its_lines(capsys):
-    handler = LogFile("/dev/full", delay=True)
+    handler = LogFile("/dev/full")
 
     for _ in range(3):
         handler.handle(logging.makeLogRecord({"msg": "GET /odk/SecretToken/formList"}))
@@ -63,9 +64,22 @@ def test_a_log_on_a_full_disk_neither_raises_nor_prints_its_lines(capsys):
 
 
 def test_a_line_that_cannot_be_formatted_is_reported_without_its_values(capsys, tmp_path):
-    handler = LogFile(tmp_path / "log", delay=True)
+    handler = LogFile(tmp_path / "log")
 
     handler.handle(logging.makeLogRecord({"name": "faulty", "msg": "%d", "args": ("Secret",)}))
     handler.close()
 
     assert capsys.readouterr().err == "faulty could not log: TypeError\n"
+
+
+def test_a_log_rotates_and_keeps_its_newest_lines_in_order(tmp_path, monkeypatch):
+    monkeypatch.setattr(logs, "LARGEST_LOG_BYTES", 39)  # the tenth line of four bytes passes it
+    two_processes = [LogFile(tmp_path / "web.log") for _ in range(2)]
+
+    for number in range(103):
+        two_processes[number % 2].handle(logging.makeLogRecord({"msg": f"{number:03}"}))
+
+    oldest_first = ["web.log.5", "web.log.4", "web.log.3", "web.log.2", "web.log.1", "web.log"]
+    assert {path.name for path in tmp_path.glob("web*")} == set(oldest_first)
+    kept = "".join((tmp_path / name).read_text() for name in oldest_first)
+    assert list(map(int, kept.split())) == list(range(50, 103))
