@@ -4,7 +4,7 @@ A frame is written as a CSV file in memory, and so goes through the same reader 
 """
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -18,6 +18,7 @@ from core.problems import InputError, Problem, suggestion
 from core.studyfile import bundle
 from core.studyfile.bundle import Bundle
 from core.studyfile.schema import table_paths, value_at, with_value
+from core.studyfile.sections.reshaping import is_joined, joined_table
 
 Study = str | os.PathLike[str] | Mapping[str, Any]
 Table = pd.DataFrame | str | os.PathLike[str]
@@ -34,8 +35,11 @@ class Input:
     paths: frozenset[Path]
 
 
-def read_input(study: Study, tables: Mapping[str, Table]) -> Input:
-    """A table that is given here takes the place of the file that the settings name."""
+def read_input(study: Study, tables: Mapping[str, Table | Sequence[Table]]) -> Input:
+    """A table that is given here takes the place of the file that the settings name.
+
+    `join` is a list of tables, which take the places of all the files of `households.join`.
+    """
     if isinstance(study, Mapping):
         data, folder, study_file = plain(study), Path(), ""
     elif isinstance(study, str | os.PathLike):
@@ -43,8 +47,10 @@ def read_input(study: Study, tables: Mapping[str, Table]) -> Input:
     else:
         remedy = "Give the path of a study file or a dict of settings, and the tables by name."
         raise InputError(Problem(f"A {type(study).__name__} is no study.", remedy))
+    if "join" in tables and value_at(data, ("households", "join")):
+        data = with_value(data, ("households", "join"), [])
     contents = {}
-    for name, table in tables.items():
+    for name, table in _by_name(tables).items():
         keys = table_paths(data)
         if name not in keys:
             raise InputError(Problem("There is no such table.", suggestion(name, keys), value=name))
@@ -62,6 +68,17 @@ def read_input(study: Study, tables: Mapping[str, Table]) -> Input:
     files = whole.settings.files
     return Input(
         whole, frozenset((folder / files[name]).resolve() for name in files.keys() - contents.keys())
+    )
+
+
+def _by_name(tables: Mapping[str, Any]) -> dict[str, Any]:
+    """The joined tables come last and in their order, since each makes a place for the next."""
+    named = dict(tables)
+    joined = named.pop("join", [])
+    for number, table in enumerate(joined if isinstance(joined, list | tuple) else [joined], 1):
+        named[joined_table(number)] = table
+    return dict(
+        sorted(named.items(), key=lambda each: (len(each[0]), each[0]) if is_joined(each[0]) else (0, ""))
     )
 
 

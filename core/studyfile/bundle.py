@@ -15,7 +15,8 @@ import tomli_w
 from core.own_tables import for_download, from_download
 from core.plain_data import TOO_DEEP
 from core.problems import InputError, Problem, listing
-from core.studyfile.schema import Settings, dotted, table_paths, with_value
+from core.studyfile.schema import Settings, dotted, table_paths, value_at, with_value
+from core.studyfile.sections.reshaping import joined_table
 from core.studyfile.validation import parse
 
 LARGEST_UNPACKED, LARGEST_STUDY_FILE = 2**30, 5 * 2**20
@@ -31,6 +32,18 @@ class Bundle:
     @property
     def settings(self) -> Settings:
         return parse(self.data)
+
+
+def moved_joins(before: Any, after: Any) -> dict[str, str]:
+    """For each joined table whose file stood at another place in the list `before`, that place's table."""
+    old, new = (value_at(data, ("households", "join")) for data in (before, after))
+    if not (isinstance(old, list) and isinstance(new, list)):
+        return {}
+    return {
+        joined_table(place + 1): joined_table(old.index(name) + 1)
+        for place, name in enumerate(new)
+        if name in old and old[place : place + 1] != [name]
+    }
 
 
 def base_name(path: str) -> str:

@@ -1,5 +1,6 @@
 """Whether a column has one of some values: the test behind eligibility and appliance rules."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -23,7 +24,7 @@ def judge(table: Table, column: str, values: Sequence[str]) -> Verdict:
     """A value is a text, a number, a labelled code, `empty`, `> 0` or `1950 to 1979`. One must fit."""
     words, index = table.distinct(column)
     keys = [same_value(word) for word in words]
-    holds, unknown, unseen = np.zeros(len(table), np.bool_), _among(keys, "")[index], []
+    holds, unknown, unseen = np.zeros(len(table), np.bool_), are_blank(words)[index], []
     for value in values:
         # A level such as "<1946" is taken as it stands.
         if (found := _among(keys, same_value(value))).any():
@@ -40,6 +41,11 @@ def judge(table: Table, column: str, values: Sequence[str]) -> Verdict:
             holds |= found[which]
             unseen += [] if found.any() else [value]
     return Verdict(holds, unknown & ~holds, unseen)
+
+
+def are_blank(words: Sequence[str]) -> Mask:
+    """Empty, or one of the marks `.` and `.a` to `.z` that Stata and SAS write for a missing value."""
+    return np.array([bool(re.fullmatch(r"(\.[A-Za-z_]?)?", word)) for word in words], dtype=np.bool_)
 
 
 def _among(keys: Sequence[str | float], wanted: str | float) -> Mask:

@@ -13,7 +13,7 @@ from core.tables.grid import Cells, Floats, Mask, Strings, flags, matches
 
 OTHER = {".": ",", ",": "."}
 SPACES = " \xa0\u2007\u2009\u202f'’"
-MISSING = r"(?i)|na|n/a|nan|\.{1,3}|…|:"
+MISSING = r"(?i)|na|n/a|nan|\.{1,3}|…|:|\.[a-z_]"  # .a to .z are Stata's and SAS's
 PLAIN = b"0123456789.+-eE"
 # The answers 1,2 of a question with several choices, or the item 3.1 of a classification.
 CODE = r"(?:[1-9]\d?|0\d)[.,]\d\d?"

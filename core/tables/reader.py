@@ -5,7 +5,7 @@ import io
 import zlib
 from collections.abc import Sequence
 
-from core.tables import delimited, jsonstat, pcaxis, r_tables, statistical, workbook
+from core.tables import archives, delimited, jsonstat, pcaxis, r_tables, statistical, workbook
 from core.tables.body import find_body
 from core.tables.book import UNPACKED_LIMIT_BYTES as UNPACKED_LIMIT_BYTES
 from core.tables.dataset import Dataset
@@ -45,6 +45,8 @@ def read_grid(file: TableFile, content: bytes, expected: Sequence[str] = ()) -> 
 
 
 def unpacked(file: TableFile) -> bytes:
+    if archives.is_archive(file.content):
+        return archives.only_table(file)
     return _gunzip(file) if file.content.startswith(GZIP) else file.content
 
 

@@ -56,9 +56,14 @@ class Reading(Recorded):
 
 @dataclass(frozen=True)
 class TableFile:
-    """`table` is the file's part in the study (`households`); messages name `reading.<table>.<key>`."""
+    """`table` is the file's part in the study (`households`); messages name `reading.<table>.<key>`.
+
+    Where several files are joined, `shared` is `reading.households`. Its codes for no answer and its keys
+    about labels hold in all of them.
+    """
 
     table: str
     name: str
     content: bytes = field(repr=False)
     reading: Reading = field(default_factory=Reading)
+    shared: Reading | None = None

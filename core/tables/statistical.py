@@ -1,4 +1,4 @@
-"""SPSS and Stata files. What the file itself declares missing reads as empty, and case 1 is row 1."""
+"""SPSS, Stata, SAS and Parquet files. What a file declares missing reads as empty, and case 1 is row 1."""
 
 import io
 import re
@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from core.tables import parquet
 from core.tables.columnar import Columns, number_cells, text_cells
 from core.tables.grid import PADDING, Cells
 from core.tables.names import label_key
@@ -19,14 +20,18 @@ from core.tables.source import TableFile
 SPSS = (b"$FL2", b"$FL3")
 # Before Stata 13 a file opens with its release, its byte order and a 1.
 STATA = re.compile(rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01")
+SAS = bytes(12) + bytes.fromhex("c2ea8160b31411cfbd92080009c7318c181f1011")
+SAS_TRANSPORT = (b"HEADER RECORD*******LIBRARY ", b"HEADER RECORD*******LIBV8 ")
 MOST_CELLS = 100_000_000
 
 
 def is_statistical(content: bytes) -> bool:
-    return content.startswith(SPSS) or bool(STATA.match(content))
+    return content.startswith((*SPSS, SAS, *SAS_TRANSPORT, parquet.SIGNATURE)) or bool(STATA.match(content))
 
 
 def names_in(file: TableFile, content: bytes) -> list[str]:
+    if content.startswith(parquet.SIGNATURE):
+        return parquet.names_in(file, content)
     return list(_read(file, content, metadataonly=True)[1].column_names)
 
 
@@ -34,6 +39,8 @@ def read_variables(
     file: TableFile, content: bytes, wanted: Sequence[str] | None = None, chosen: Any = None
 ) -> Columns:
     """`wanted` are the columns to read and `chosen` the positions of the cases to keep. Default: all."""
+    if content.startswith(parquet.SIGNATURE):
+        return parquet.read_records(file, content, wanted, chosen, MOST_CELLS)
     about = _read(file, content, metadataonly=True)[1]
     names = list(about.column_names if wanted is None else wanted)
     if (about.number_rows or 0) * len(names) > MOST_CELLS:
@@ -53,10 +60,13 @@ def _read(file: TableFile, content: bytes, **options: Any) -> tuple[Any, Any]:
     import pyreadstat
 
     read: Any = pyreadstat.read_sav if content.startswith(SPSS) else pyreadstat.read_dta
+    kind = "SPSS or Stata"
+    if content.startswith((SAS, *SAS_TRANSPORT)):
+        read, kind = pyreadstat.read_sas7bdat if content.startswith(SAS) else pyreadstat.read_xport, "SAS"
     try:
         data, meta = read(io.BytesIO(content), encoding=file.reading.encoding, **options)
     except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, ValueError, OverflowError) as error:
-        message = f"This SPSS or Stata file cannot be read: {str(error).rstrip('.')}."
+        message = f"This {kind} file cannot be read: {str(error).rstrip('.')}."
         remedy = f"Save or copy it again. If its letters are the trouble, set {setting(file, 'encoding')}."
         raise refusal(file, message, remedy) from None
     return data, meta

@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import nullcontext
 from copy import copy
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -23,9 +24,10 @@ from core.tables.lookalikes import Candidates
 from core.tables.names import code, label_key
 from core.tables.numerals import OTHER, DecimalMarks, Numerals
 from core.tables.refusal import setting
-from core.tables.source import TableFile
+from core.tables.source import Reading, TableFile
+from core.tables.suspects import Doubt, described, suspects
 from core.tables.vocabulary import MEANINGS
-from core.usage.recording import CODE, COLUMN, note, note_all, recording
+from core.usage.recording import CODE, COLUMN, Read, note, note_all, recording
 
 MARK_NAMES = {".": "point", ",": "comma"}
 SAMPLED_ROWS = 1000  # enough to tell what a column holds
@@ -57,6 +59,16 @@ def _about_layout(name: str, body: Body) -> Iterator[str]:
         )
 
 
+@dataclass(frozen=True)
+class _Added:
+    """A column that a table has from a joined file, or that was made for it."""
+
+    home: "Table"
+    header: str  # in its home
+    places: Ints  # for each row of the file, its place in the home's file, or -1
+    reads: frozenset[Read] | None = None  # what was read to make it. None for a joined one.
+
+
 class Table:
     def __init__(self, file: TableFile, body: Body | Columns) -> None:
         self.name = file.name
@@ -74,12 +86,18 @@ class Table:
         # Shared too: the headers whose cells were asked for, and the plain names that have a use.
         self._read: set[str] = set()
         self._reserved: set[str] = set()
-        reading = file.reading
-        self._missing = {self._named(name, "missing_in"): own for name, own in reading.missing_in.items()}
-        labels = body.labels if isinstance(body, Columns) else {}
-        with nullcontext() if labels else recording():  # checked in any file, but of no use without labels
-            plain = {self._named(name, "unlabelled") for name in reading.unlabelled}
-            labels = labels if reading.value_labels == "labels" else {}
+        self._added: dict[str, _Added] = {}
+        self._questioned, self._no_answers = False, set[str]()
+        self._missing: dict[str, list[str]] = {}
+        labels, plain = body.labels if isinstance(body, Columns) else {}, set[str]()
+        for reading in filter(None, (file.shared, file.reading)):
+            codes = reading.missing_in
+            self._missing |= {header: codes[name] for name, header in self._named(reading, "missing_in")}
+            with (
+                nullcontext() if labels else recording()
+            ):  # checked in any file, but of no use without labels
+                plain |= {header for _, header in self._named(reading, "unlabelled")}
+                labels = labels if reading.value_labels == "labels" else {}
         self._labels = {header: given for header, given in labels.items() if header not in plain}
         self._decoded: dict[str, Cells] = {}
         self.warnings: list[str] = list(_about_layout(self.name, body)) if isinstance(body, Body) else []
@@ -87,11 +105,20 @@ class Table:
     def __len__(self) -> int:
         return len(self.rows)
 
+    @property
+    def role(self) -> str:
+        """The table's name in the study, such as `households`."""
+        return self._file.table
+
+    @property
+    def has_added_columns(self) -> bool:
+        return bool(self._added)
+
     def find(self, name: str) -> str | None:
         """The header as the file writes it. Raises if several match and none matches exactly."""
         if name in self._aliases:
             return self._aliases[name]
-        if name in self._body.positions:
+        if name in self._body.positions or name in self._added:
             return name
         for alias, header in self._aliases.items():
             if code(alias) == code(name):
@@ -124,7 +151,13 @@ class Table:
 
     def account_for(self, header: str) -> None:
         """The column is read, or a warning names it. So the run does not list it as unused."""
-        note(COLUMN, self._file.table, header)
+        added = self._added.get(header)
+        if added is None:
+            note(COLUMN, self._file.table, header)
+        elif added.reads is None:
+            added.home.account_for(added.header)
+        else:
+            note_all(added.reads)
 
     def reserve(self, names: Iterable[str]) -> None:
         """These columns have a use, though they may not have been read yet. They stand for no other."""
@@ -144,6 +177,52 @@ class Table:
         table._aliases = self._aliases | {ours: self.find(theirs) or "" for ours, theirs in mapping.items()}
         return table
 
+    def with_columns_of(self, other: "Table", names: Mapping[str, str], places: Ints) -> "Table":
+        """With columns of another table. `names` gives the header there of each new name.
+
+        `places` has the other's row for each of ours, or -1. A column keeps its own file's decimal mark,
+        codes and labels, and a fault in it names that file and its row.
+        """
+        in_file = np.full(len(self._body.rows), -1)
+        in_file[self._kept] = np.where(places < 0, -1, other._kept[places])
+        return self._with({name: _Added(other, header, in_file) for name, header in names.items()})
+
+    def with_column(
+        self, name: str, cells: Cells, reads: Iterable[Read] = (), derived: bool = False
+    ) -> "Table":
+        """With a new column, or new cells in one that it has. To read them counts as the `reads`."""
+        places = np.full(len(self._body.rows), -1)
+        places[self._kept] = np.arange(len(self))
+        old, header = self._home(name)
+        rows = self.origin(name)[1]
+        reading = Reading(decimal=old._file.reading.decimal)
+        body = Columns([name], {name: cells}, rows - 1)
+        home = Table(replace(old._file, reading=reading, shared=None), body)
+        home._marks = old._marks
+        if derived or old._missing.get(header) == []:  # so that its numbers are not questioned
+            home._missing[name] = []
+        return self._with({name: _Added(home, name, places, frozenset(reads))})
+
+    def origin(self, name: str) -> tuple[str, Ints]:
+        """The file that a column is from, and each row's number there. It is 0 where that file has none."""
+        table, header, places = self, self.find(name) or name, self._kept
+        while added := table._added.get(header):
+            table, header = added.home, added.header
+            places = np.where(places < 0, -1, added.places[places])
+        return table.name, np.where(places < 0, 0, table._body.rows[places] + 1)
+
+    def questioned(self, but: Iterable[str] = ()) -> "Table":
+        """The same table, as one of answers: a run warns if numbers that it takes from it look like codes."""
+        table = copy(self)
+        table._questioned, table._no_answers = True, set(map(code, but))
+        return table
+
+    def unquestioned(self) -> "Table":
+        """For numbers that are no answers, or that are only copied."""
+        table = copy(self)
+        table._questioned = False
+        return table
+
     def take(self, mask_or_indices: ArrayLike) -> "Table":
         chosen = np.asarray(mask_or_indices)
         chosen = chosen if chosen.size else chosen.astype(np.intp)
@@ -158,14 +237,24 @@ class Table:
     def identifiers(self, name: str) -> Texts:
         """Required text. From now on the column reads as it is stored: household 99 is no missing answer."""
         header = self.find(name) or name
-        self._missing[header], self._labels[header] = [], {}
-        self._decoded.pop(header, None)
+        home, header = self._home(header)
+        home._missing[header], home._labels[header] = [], {}
+        home._decoded.pop(header, None)
         text = self._checked(name, True, stored=False).text
         return np.where(_faulty(text), "", text.to_numpy(zero_copy_only=False))
 
     def stored(self, name: str) -> Strings:
         """The identifiers as an arrow array, for millions of rows."""
         return self._checked(name, True, stored=True).text
+
+    def cells(self, name: str) -> Cells:
+        """A column as it reads, with no check."""
+        return self._whole(name, False).take(self._kept)
+
+    def peek(self, header: str, stored: bool) -> Strings:
+        """A column's text, which does not count as read for that."""
+        with recording():
+            return self._cells(header, stored).text.take(self._kept)
 
     def distinct(self, name: str, stored: bool = False) -> tuple[list[str], Ints]:
         """A column's distinct texts, and which of them each row has."""
@@ -206,21 +295,25 @@ class Table:
         whole: bool = False,
         percent: Literal["share", "points"] | None = None,
         booleans: bool = False,
+        units: Texts | None = None,
     ) -> Floats:
-        """NaN for empty cells, for marks of a missing value, and for every cell noted as a problem."""
+        """NaN for empty cells, for marks of a missing value, and for every cell noted as a problem.
+
+        `units` gives each row's unit, where only the numbers of one unit can be compared.
+        """
         cells, kept = self._whole(name, required), self._kept
-        column, key = Numerals(cells), setting(self._file, "decimal")
-        stated = self._file.reading.decimal
-        mark, sure = (stated, True) if stated else self._marks.decide(column)
+        home, header = self._home(self.find(name) or name)
+        column, key = Numerals(cells), setting(home._file, "decimal")
+        stated = home._file.reading.decimal
+        mark, sure = (stated, True) if stated else home._marks.decide(column)
         values = column.values(mark)
         if percent == "share" and (hundredths := column.percent & column.fits[mark]).any():
             values[hundredths] = column.hundredths(mark, hundredths)
         if booleans and (np.isnan(values) & ~column.missing).any():
             values[matches(cells.text, "(?i)yes|true")] = 1
             values[matches(cells.text, "(?i)no|false")] = 0
-        header = self.find(name) or name
         values = values[kept]
-        missing = column.missing[kept] | (declared(values, self._codes(header)) & column.fits[mark][kept])
+        missing = column.missing[kept] | (declared(values, home._codes(header)) & column.fits[mark][kept])
         settled = missing | self._faults(name, cells.take(kept))
 
         def reject(mask: Mask, message: str, remedy: str) -> None:
@@ -228,13 +321,13 @@ class Table:
             settled[mask] = True
 
         if required:
-            self.refuse(missing, name, "The number is missing.", self._fill_in(header))
-        if labels := list(self._labels.get(header, {}).values()):
+            self.refuse(missing, name, "The number is missing.", home._fill_in(header))
+        if labels := list(home._labels.get(header, {}).values()):
             reject(
                 flags(pc.is_in(cells.text, pa.array(labels, cells.text.type)))[kept] & np.isnan(values),
                 "This is a value label, so the number behind it may be a code and no quantity.",
-                f"If it means no answer, list it in {setting(self._file, 'missing')}. "
-                f"To take the stored numbers, list the column in {setting(self._file, 'unlabelled')}.",
+                f"If it means no answer, list it in {setting(home._file, 'missing')}. "
+                f"To take the stored numbers, list the column in {setting(home._file, 'unlabelled')}.",
             )
         if not sure and (doubtful := column.two_ways[kept]).any():
             message = "The file does not show whether this mark stands before decimals or thousands."
@@ -263,6 +356,8 @@ class Table:
         if whole:
             reject(values != np.floor(values), "The number must be whole.", "Correct it.")
         values[settled] = np.nan
+        if self._questioned:
+            self._question(self.find(name), values, units)
         return values
 
     def unique(self, what: str, *arrays: Sequence[Any] | Texts, column: str = "") -> None:
@@ -294,7 +389,8 @@ class Table:
         if len(places):
             header = self.find(name) or name
             values = self._whole(name, False, stored=True).text.take(self._kept[places]).to_pylist()
-            labels = self._labels.get(header, {})
+            home, own = self._home(header)
+            labels = home._labels.get(own, {})
             for place, value in zip(places, values, strict=True):
                 self._note(place, header, labels.get(value, value), message, remedy)
 
@@ -327,6 +423,9 @@ class Table:
         """Cells from all parts of a column, which does not count as read for that."""
         body, count = self._body, len(self._body.rows)
         places = np.linspace(0, count - 1, min(count, SAMPLED_ROWS)).astype(np.intp)
+        if header in self._added:
+            with recording():
+                return self._cells(header, False).text.take(places)
         if isinstance(body, Body):
             return body.grid.column(body.positions[header], body.rows[places]).text
         if header not in body.read:
@@ -334,17 +433,59 @@ class Table:
         return decoded(body.cells(header).take(places), self._labels.get(header, {}), ()).text
 
     def _note(self, place: int | np.intp, header: str, value: str, message: str, remedy: str) -> None:
-        self._problems[Problem(message, remedy, self.name, int(self.rows[place]), header, value)] = None
+        file, row = self.name, int(self.rows[place])
+        if header in self._added:
+            other, (there,) = self.take([int(place)]).origin(header)
+            if there:
+                file, row = other, int(there)
+            else:
+                remedy = f"{other} has no row for this household. Add one."
+        self._problems[Problem(message, remedy, file, row, header, value)] = None
 
-    def _named(self, name: str, key: str) -> str:
-        """A misspelt column would leave its -9 to be counted."""
-        if header := self.find(name):
-            return header
-        remedy, key = suggestion(name, self.columns), setting(self._file, key)
-        raise InputError(Problem("The file has no such column.", remedy, self.name, key=key, value=name))
+    def _with(self, added: Mapping[str, _Added]) -> "Table":
+        table, new = copy(self), [name for name in added if name not in self.columns]
+        table._added, table.columns = self._added | dict(added), [*self.columns, *new]
+        table._by_code = defaultdict(list, self._by_code)
+        for name in new:
+            table._by_code[code(name)] = [*table._by_code[code(name)], name]
+        return table
+
+    def _home(self, header: str) -> tuple["Table", str]:
+        """The table whose file says how a column is read, and the column's header there."""
+        added = self._added.get(header)
+        return added.home._home(added.header) if added else (self, header)
+
+    def _question(self, name: str | None, values: Floats, units: Texts | None) -> None:
+        """Note for the end of the run whether these numbers hold what looks like codes for no answer."""
+        if name is None or code(name) in self._no_answers:
+            return
+        home, header = self._home(name)
+        if home._missing.get(header) == []:  # the study says that the column has no such codes
+            return
+        doubt = Doubt(home.role, header, len(values))
+        if (suspect := suspects(values, units)).any():
+            is_shared = home._file.shared and header not in home._file.reading.missing_in
+            key = "reading.households.missing_in" if is_shared else setting(home._file, "missing_in")
+            text, share = described(values, suspect, home.name, header, key)
+            doubt = replace(doubt, text=text, setting=key, share=share)
+        note(*doubt.as_read())
+
+    def _named(self, reading: Reading, key: str) -> Iterator[tuple[str, str]]:
+        """Each column that this key names, with its header. A misspelt one would leave its -9 to count."""
+        for name in getattr(reading, key):
+            if header := self.find(name):
+                yield name, header
+            elif reading is not self._file.shared:  # or the column may be in another of the files
+                remedy, place = suggestion(name, self.columns), setting(self._file, key)
+                raise InputError(
+                    Problem("The file has no such column.", remedy, self.name, key=place, value=name)
+                )
 
     def _codes(self, header: str) -> list[str]:
-        return self._missing.get(header, self._file.reading.missing)
+        if header in self._missing:
+            return self._missing[header]
+        file = self._file
+        return file.reading.missing or (file.shared.missing if file.shared else [])
 
     def _fill_in(self, header: str) -> str:
         own = f" If the value is real, give the column its own codes in {setting(self._file, 'missing_in')}."
@@ -358,7 +499,16 @@ class Table:
         if not header:
             return Cells(pa.repeat("", count), np.zeros(count, np.bool_))
         self._read.add(header)
+        home, own = self._home(header)
+        home._read.add(own)
         self.account_for(header)
+        return self._cells(header, stored)
+
+    def _cells(self, header: str, stored: bool) -> Cells:
+        if added := self._added.get(header):
+            there, absent = added.home._cells(added.header, stored), added.places < 0
+            text = there.text.take(pa.array(added.places, mask=absent)).fill_null("")
+            return Cells(text, there.numeric[added.places] & ~absent)
         cells = self._body.cells(header)
         labels, codes = self._labels.get(header, {}), self._codes(header)
         if stored or not (labels or codes):
@@ -377,7 +527,8 @@ class Table:
         cells = self._whole(name, required, stored).take(self._kept)
         self._faults(name, cells)
         if required:
-            remedy = "Fill it in." if stored else self._fill_in(self.find(name) or name)
+            home, header = self._home(self.find(name) or name)
+            remedy = "Fill it in." if stored else home._fill_in(header)
             self.refuse(flags(pc.equal(cells.text, "")), name, "The cell is empty.", remedy)
         return cells
 

@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 from python_calamine import PasswordError
 
 from core.problems import listing, suggestion
+from core.tables.archives import is_archive, only_table
 from core.tables.book import DAMAGE as DAMAGE
 from core.tables.book import OLE as OLE
 from core.tables.book import SIGNATURES as SIGNATURES
@@ -44,12 +45,13 @@ def read_sheet(file: TableFile, content: bytes, expected: Sequence[str], limit_b
         raise refusal(file, "The workbook has a password.", "Save a copy without one.") from None
     except DAMAGE:
         message = "The file is damaged, or is not an XLSX, XLS or ODS workbook."
-        raise refusal(file, message, "Unpack it if it is a ZIP archive, or save it again as XLSX.") from None
+        raise refusal(file, message, "Copy it again, or save it again as XLSX.") from None
 
 
 def sheet_count(file: TableFile) -> int:
     """Of a file that has been read. Any other than a workbook has one."""
-    return len(Book(file.content).names) if file.content.startswith(SIGNATURES) else 1
+    content = only_table(file) if is_archive(file.content) else file.content
+    return len(Book(content).names) if content.startswith(SIGNATURES) else 1
 
 
 def _stated_sheet(file: TableFile, book: Book) -> str | None:

@@ -1,4 +1,4 @@
-"""Build the appliance table from a file with one row per household, by the study's rules."""
+"""Build the appliance table from a file with a row for each household or each stove, by the study's rules."""
 
 from collections import defaultdict
 from typing import Any
@@ -12,10 +12,13 @@ from core.problems import InputError, Problem, listing
 from core.studyfile.sections import APPLIANCE_COLUMNS, Rule
 from core.tables.columnar import Columns, number_cells, text_cells
 from core.tables.conditions import judge
+from core.tables.ids import match_ids
+from core.tables.names import code
 from core.tables.source import Reading, TableFile
 from core.tables.table import Table
 from core.warnings import WarningKind
 from core.workspace import Warn, Workspace
+from surveys.methods.households import with_owners
 from surveys.methods.sample import household_table, outcomes
 
 NUMBERS: dict[str, dict[str, Any]] = {
@@ -74,7 +77,8 @@ def _apply(workspace: Workspace) -> tuple[str, pd.DataFrame]:
 
     def point_out(kind: WarningKind, rows: Mask, what: str, share: float | None = None) -> None:
         if (rows := rows & responded).any():
-            text = f"{wide.name}: {what}, for these households ({rows.sum():,}): {listing(ids[rows])}."
+            whose = dict.fromkeys(ids[rows])
+            text = f"{wide.name}: {what}, for these households ({len(whose):,}): {listing(whose)}."
             warn(kind(text, share=share))
 
     for column, amount in amounts.items():
@@ -100,9 +104,19 @@ def _apply(workspace: Workspace) -> tuple[str, pd.DataFrame]:
         )
     rows = pd.concat(parts).sort_values(["row", "rule"], ignore_index=True)
     rows = rows.fillna({name: "" for name in rows if name not in ("amount", *NUMBERS)})
+    if "appliance_id" in rows:
+        rows["appliance_id"] = _named_by_row(rows, rules)
     if (decimals := workspace.settings.appliances.decimals) is not None:
         rows["amount"] = rows["amount"].round(decimals)
     return wide.name, rows[[*(name for name in APPLIANCE_COLUMNS if name in rows), "rule", "row"]]
+
+
+def _named_by_row(rows: pd.DataFrame, rules: list[Rule]) -> "pd.Series[str]":
+    """A name that a rule gives holds within one row of the file. A household's second stove is `name 2`."""
+    names = rows["appliance_id"]
+    by_rule = rows["rule"].isin([number for number, rule in enumerate(rules, 1) if rule.appliance_id])
+    place = rows.groupby(["household_id", "appliance_id"])["row"].rank(method="dense").astype(int)
+    return names.where(~by_rule | (place == 1), names + " " + place.astype(str))
 
 
 def _wide_table(workspace: Workspace) -> tuple[Table, Texts, Mask]:
@@ -118,11 +132,24 @@ def _wide_table(workspace: Workspace) -> tuple[Table, Texts, Mask]:
         return households, ids, responded
     assert settings.households is not None
     wide = workspace.table("appliances", [rule.amount for rule in settings.appliances.rules])
-    usual = settings.households.id if wide.has(settings.households.id) else "household_id"
-    key = settings.appliances.columns.get("household_id", usual)
+    key = settings.appliances.columns.get("household_id")
+    if key is None:
+        wide = with_owners(wide, settings.households)
+        key = settings.households.id_name if wide.has(settings.households.id_name) else "household_id"
     owners = wide.identifiers(key)
-    wide.unique("household", owners, column=key)
     wide.check()
+    households.check()
+    match = match_ids(owners, ids, wide.name, households.name)
+    for warning in match.warnings:
+        workspace.warn(warning)
+    owners = np.where(match.places < 0, owners, ids[match.places])
+    _question_repeats(wide, owners, workspace.warn)
+    # A rule may also ask about the household, as for its main heating.
+    rules = settings.appliances.rules
+    asked = [name for rule in rules for name in (*rule.when, *rule.unless, *rule.columns.values())]
+    of_household = {name: households.find(name) or "" for name in asked if not wide.has(name)}
+    of_household = {code(name): header for name, header in of_household.items() if header}
+    wide = wide.with_columns_of(households, of_household, match.places).questioned()
     if absent := sorted(set(ids[responded]) - set(owners)):
         workspace.warn(
             warnings.RESPONDENTS_WITHOUT_ROWS(
@@ -130,6 +157,20 @@ def _wide_table(workspace: Workspace) -> tuple[Table, Texts, Mask]:
             )
         )
     return wide, owners, ~pd.Index(owners).isin(ids[~responded])
+
+
+def _question_repeats(wide: Table, owners: Texts, warn: Warn) -> None:
+    """A household may have two stoves of a kind, but a row that was copied looks the same."""
+    several = np.flatnonzero(pd.Index(owners).duplicated(keep=False))
+    if not len(several):
+        return
+    candidates = wide.take(several)
+    cells = pd.DataFrame({header: candidates.peek(header, True).to_pylist() for header in wide.columns})
+    if len(repeated := candidates.rows[cells.duplicated().to_numpy()]):
+        text = (
+            f"these rows repeat an earlier row, and were counted as further appliances: {listing(repeated)}"
+        )
+        warn(warnings.REPEATED_APPLIANCES(f"{wide.name}: {text}."))
 
 
 def _fits(wide: Table, rule: Rule, number: int, warn: Warn) -> tuple[Mask, Mask]:

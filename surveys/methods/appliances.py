@@ -7,11 +7,13 @@ from core import catalogues, warnings
 from core.arrays import Floats, Mask, Texts
 from core.problems import listing
 from core.studyfile.sections import WETTEST, FuelFigures
+from core.tables.ids import match_ids
 from core.tables.table import Table
 from core.warnings import WarningKind
 from core.workspace import Warn, Workspace
 from surveys.methods.appliance_rules import built_table
 from surveys.methods.energy import GJ_PER, Converter, UnitError, report_assumed
+from surveys.methods.households import with_owners
 from surveys.methods.sample import household_table, outcomes
 from surveys.methods.shared_totals import read_sharing, share_out
 
@@ -36,21 +38,15 @@ def _read_appliances(workspace: Workspace) -> pd.DataFrame:
     households, ids = household_table(workspace)
     responded = outcomes(households) == "yes"
     households.check()
-    if settings.rules:
-        table = built_table(workspace)
-    else:
-        table = workspace.table("appliances", [settings.columns.get(name, name) for name in REQUIRED])
-        table = table.aliased(settings.columns)
-    if (
-        not table.has("household_id")
-        and workspace.settings.households
-        and table.has(workspace.settings.households.id)
-    ):
-        table = table.aliased({"household_id": workspace.settings.households.id})
+    table = built_table(workspace) if settings.rules else given_table(workspace)
     table.require(*REQUIRED)
 
     owners = table.identifiers("household_id")
-    position = pd.Index(ids).get_indexer(pd.Index(owners))
+    match = match_ids(owners, ids, table.name, households.name)
+    for warning in match.warnings:
+        workspace.warn(warning)
+    position = match.places
+    owners = np.where(position < 0, owners, ids[position])
     remedy = "Add the household there, or correct the id. Leading zeros and letter case count."
     table.refuse(
         (position < 0) & (owners != ""), "household_id", f"{households.name} has no such household.", remedy
@@ -112,6 +108,19 @@ def _read_appliances(workspace: Workspace) -> pd.DataFrame:
     return share_out(workspace, rows.take(np.flatnonzero(kept)).reset_index(drop=True), table.name)
 
 
+def given_table(workspace: Workspace) -> Table:
+    """The appliance file of a study without rules, under our column names."""
+    settings, households = workspace.settings.appliances, workspace.settings.households
+    assert settings is not None
+    table = workspace.table("appliances", [settings.columns.get(name, name) for name in REQUIRED])
+    table = table.questioned().aliased(settings.columns)
+    if households and "household_id" not in settings.columns:
+        table = with_owners(table, households)
+        if not table.has("household_id") and table.has(households.id_name):
+            table = table.aliased({"household_id": households.id_name})
+    return table
+
+
 def _point_out(kind: WarningKind, table: Table, rows: Mask, what: str, warn: Warn) -> None:
     if rows.any():
         warn(kind(f"{table.name}: these rows {what}: {listing(table.rows[rows])}."))
@@ -126,8 +135,8 @@ def _shares(table: Table) -> dict[str, Floats]:
 
 
 def _energy_gj(workspace: Workspace, table: Table, fuels: Texts) -> Floats:
-    amount = table.numbers("amount", minimum=0, maximum=1e12)
     units = table.codes("unit", UNITS, required=False)
+    amount = table.numbers("amount", minimum=0, maximum=1e12, units=units)
     table.refuse((amount > 0) & (table.text("unit") == ""), "unit", "The amount has no unit.", "Fill it in.")
     species = table.codes("species", list(catalogues.SPECIES), required=False)
     moisture = table.numbers("moisture", minimum=0, maximum=WETTEST, percent="points")

@@ -1,6 +1,6 @@
 """The household table as a sample: who was drawn, from where, with what weight, and who answered."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,8 +12,9 @@ from core.problems import InputError, Problem
 from core.studyfile import sections
 from core.tables.table import Table
 from core.workspace import Warn, Workspace
+from surveys.methods.given_weights import read_weights, scale_factor
+from surveys.methods.households import read_households
 from surveys.methods.sampling.agreement import question_draw
-from surveys.methods.sampling.reserve import without_reserve
 
 OUTCOMES = {
     **dict.fromkeys(["yes", "y", "true", "1"], "yes"),
@@ -37,6 +38,7 @@ class Sample:
     population: Floats  # infinite where the study gives none
     weight: Floats
     weight_column: str | None  # as the file writes it
+    weight_scale: float = 1.0  # by which `design.scale_to` multiplied the file's weights
 
     @cached_property
     def ended(self) -> dict[str, Mask]:
@@ -73,11 +75,7 @@ def _household_table(workspace: Workspace) -> tuple[Table, Texts, list[Problem]]
     if settings is None:
         problem = Problem("This study has no households.", "Add the household table.", key="households")
         raise InputError(problem)
-    table = workspace.table("households", [settings.id, *settings.columns.values()]).aliased(settings.columns)
-    table = without_reserve(table)
-    ids = table.identifiers(settings.id)
-    if len(set(ids)) < len(ids):
-        table.unique("household", ids, column=settings.id)
+    table, ids = read_households(workspace, settings)
     return table, ids, table.noted
 
 
@@ -102,14 +100,16 @@ def _read_sample(workspace: Workspace) -> Sample:
         unit, _ = group([stratum, table.text(design.cluster, required=True)], len(table))
     sampled = units_in(stratum, unit, len(strata))
     population = _population(table, design, stratum, sampled)
-    weight = _weight(table, design, (population / sampled)[stratum])
+    weight = _weight(workspace, table, outcome, stratum, (population / sampled)[stratum])
     table.check()
     if not (outcome == "yes").any():
         raise InputError(Problem("No household responded.", "Add the answers.", table.name))
     column = table.find(design.weight) if design.weight else None
+    scale = scale_factor(weight, outcome, stratum, workspace.settings, workspace.warn)
     sample = Sample(
         table, ids, outcome, stratum, strata, unit, bool(design.cluster), population, weight, column
     )
+    sample = replace(sample, weight=weight * scale, weight_scale=scale)
     _question_weights(sample, design, workspace.settings.calibration is not None, workspace.warn)
     question_draw(table, weight, workspace.warn)
     return sample
@@ -143,15 +143,19 @@ def _population(table: Table, design: sections.Design, stratum: Ints, sampled: I
     return sizes[first]
 
 
-def _weight(table: Table, design: sections.Design, by_population: Floats) -> Floats:
+def _weight(
+    workspace: Workspace, table: Table, outcome: Texts, stratum: Ints, by_population: Floats
+) -> Floats:
+    design = workspace.settings.design
     if design.weight:
-        return table.numbers(design.weight, required=True, positive=True)
+        return read_weights(table, design.weight, outcome, stratum, workspace.settings, workspace.warn)
     return by_population if design.population else np.ones(len(table))
 
 
 def _question_weights(sample: Sample, design: sections.Design, calibrated: bool, warn: Warn) -> None:
     if not design.weight and not design.population:
-        effect = "all start with the same weight" if calibrated else "totals describe the sample alone"
+        scaled = calibrated or design.scale_to
+        effect = "all start with the same weight" if scaled else "totals describe the sample alone"
         warn(
             warnings.NO_WEIGHTS(
                 f"The design names no weight and no population, so each household counts once and {effect}. "

@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 from core import catalogues
 from core.own_classes import APPLIANCE_CODES, FUEL_CODES
 from core.studyfile.sections.base import Positive, Section, SettingError, Share, Text, one_of
+from core.studyfile.sections.reshaping import MOST_JOINED, Derivations, Id, Recodes
 from core.tables.source import Values
 
 HOUSEHOLD_COLUMNS = (
@@ -28,10 +29,33 @@ CONDITIONS = "A line for each column, such as type = 1, 2 or area > 0 or built =
 
 class Households(Section):
     file: Text = Field(title="Household table", description="One row per sampled household.")
-    id: Text = Field(default="household_id", title="Id column")
+    id: Id = Field(
+        default="household_id", title="Id column", description="Or several, such as cluster, number."
+    )
     columns: dict[Annotated[str, one_of("column", ("household_id", *HOUSEHOLD_COLUMNS))], Text] = Field(
         default_factory=dict, title="Columns that your file names differently"
     )
+    join: list[Text] = Field(
+        default_factory=list,
+        max_length=MOST_JOINED,
+        title="Joined files",
+        description="More files with the same id, each with one row per household.",
+    )
+    recode: Recodes = Field(
+        default_factory=dict, title="Recodes", description="By column: each new value, with its old ones."
+    )
+    derive: Derivations = Field(
+        default_factory=dict, title="Derived columns", description="By name: a formula, or classes."
+    )
+
+    @property
+    def id_columns(self) -> list[str]:
+        return [self.id] if isinstance(self.id, str) else self.id
+
+    @property
+    def id_name(self) -> str:
+        """The column of the household table that holds the whole id, as `core.tables.ids` makes it."""
+        return "|".join(self.id_columns)
 
 
 class Rule(Section):
@@ -82,7 +106,7 @@ class Appliances(Section):
         default=None,
         title="Appliance table",
         description="One row per appliance and fuel: household_id, appliance, fuel, amount, unit. "
-        "With rules, one row per household; with no file, rules read the household table.",
+        "With rules, one row per household or per stove; with no file, rules read the household table.",
     )
     gas_basis: Literal["net", "gross"] = Field(
         default="net",

@@ -59,7 +59,7 @@ def test_a_column_can_be_named_as_ours():
         ("3,,10,5,yes", "stratum", "empty"),
         ("3,a,11,5,yes", "size", "differs"),
         ("3,b,0.5,5,yes", "size", "fewer units"),
-        ("3,a,10,0,yes", "w", "above zero"),
+        ("3,a,10,-1,yes", "w", "negative"),
         ("3,a,10,,yes", "w", "missing"),
         ("3,a,10,5,maybe", "responded", "unknown"),
         ("3,a,10,5,", "responded", "empty"),
