@@ -19,6 +19,7 @@ from core.problems import InputError, Problem
 from core.studyfile.bundle import Bundle
 from core.studyfile.columns import expected_to_be_used, misnamed_columns, reserve_columns
 from core.studyfile.schema import Settings, catalogue_of, dotted, table_paths
+from core.studyfile.sections.reshaping import is_joined
 from core.tables.reader import read_table
 from core.tables.source import Reading, TableFile
 from core.tables.table import Table
@@ -80,7 +81,10 @@ class Workspace:
             raise InputError(Problem(f"The {name} table is needed and missing.", "Add it.", key=key))
         note(TABLE, name)
         note(SETTING, "reading", name, "decimal")  # it holds for the table, even if no number is asked for
-        return TableFile(name, file, self.bundle.contents[name], self.settings.reading.get(name, Reading()))
+        reading, shared = self.settings.reading.get(name, Reading()), None
+        if is_joined(name) or (name == "households" and "joined_1" in self.settings.files):
+            shared = self.settings.reading.get("households")
+        return TableFile(name, file, self.bundle.contents[name], reading, shared)
 
     def table(self, name: str, expected: Sequence[str] = ()) -> Table:
         if name not in self.tables:

@@ -10,6 +10,8 @@ from core import outputs
 from core.problems import InputError, Problem
 from core.studyfile.validation import parse
 from core.tables.names import code
+from core.tables.suspects import suspect_warnings
+from core.usage.recording import recording
 from core.warnings import RunWarning, coded
 from core.workspace import Workspace
 from hearthcount.checks import check
@@ -165,7 +167,9 @@ class Design:
         wanted = plain({"statistic": statistic, "variable": variable, "by": _listed(by), **keys})
         workspace = self._workspace.branch(parse({**self._workspace.bundle.data, "estimates": [wanted]}))
         check(workspace, "estimates")
-        _compute("estimates", workspace)
+        with recording() as reads:
+            _compute("estimates", workspace)
+        workspace.warnings += suspect_warnings(reads)
         return with_warnings(workspace.load(outputs.ESTIMATES), workspace.warnings)
 
 

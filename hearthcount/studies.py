@@ -20,14 +20,14 @@ from hearthcount.stages import stages_of
 log = logging.getLogger("hearthcount")
 
 
-def run(study: Study, /, *, progress: bool = True, **tables: Table) -> Results:
+def run(study: Study, /, *, progress: bool = True, **tables: Table | Sequence[Table]) -> Results:
     """Run a study, as the command `hearthcount run` does, but store nothing.
 
     Args:
         study: The path of a study file, or its sections as a dict.
         progress: Whether a run that takes over two seconds says on standard error what it is doing.
         **tables: DataFrames or paths by the table's name, such as `households`, `appliances` or `totals`.
-            Each takes the place of the file that the study names.
+            Each takes the place of the file that the study names. `join` is a list of them.
 
     Returns:
         The result tables by name, with the run's warnings.

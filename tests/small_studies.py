@@ -81,6 +81,7 @@ FACTOR_HEADER = "fuel,appliance,pollutant,value,unit\n"
 
 # By file name. A study takes those that it names.
 FILES = {
+    "rooms.csv": csv("household_id,rooms", [(n, 1 + n % 4) for n in range(30)]),
     "households.csv": HOUSEHOLDS,
     "earlier_households.csv": HOUSEHOLDS,
     "renamed.csv": HOUSEHOLDS.replace("household_id", "key").replace("responded", "took_part"),
@@ -363,6 +364,16 @@ ACTING = {
         role = "main"
         appliance_id = "first"
         columns = { use_weight = "weight" }
+        """,
+    ),
+    "a survey as published": Trial(
+        'households.file = "households.csv"\ndesign.weight = "weight"\n'
+        'estimates = [{ statistic = "total", variable = "warmed" }]',
+        """
+        households.join = ["rooms.csv"]
+        households.recode.rooms = { 0 = [1] }
+        households.derive.warmed = "rooms * heated_area_m2"
+        design.scale_to = 5000
         """,
     ),
     "an appliance table": Trial(
@@ -704,6 +715,9 @@ IDLE = {
         + "activity.split activity.divide_unknown activity.weather activity.calorific_uncertainty "
         "activity.energy_balance purposes emissions reporting.base_year reporting.jump fuels "
         "catalogue reading.activity",
+    ),
+    "columns that nothing reads": Trial(
+        WEIGHTS, 'households.recode.residents = { 0 = [1] }\nhouseholds.derive.half = "residents / 2"'
     ),
     "waves without a year": Trial(WEIGHTS, "", "waves"),
     "a model of response with nobody to weight": Trial(

@@ -14,7 +14,7 @@ from core.actions.checking import check_change, check_sections
 from core.models import Role, Study
 from core.problems import InputError, Problem, suggestion
 from core.study_state import refuse_changed, table_digests
-from core.studyfile.bundle import Bundle, base_name
+from core.studyfile.bundle import Bundle, base_name, moved_joins
 from core.studyfile.schema import table_paths, with_value
 from core.workspace import Workspace
 
@@ -63,6 +63,9 @@ def revise_study(
     """
     refuse_changed(study, seen)  # first, since a stale page may seem faulty only because it is stale
     digests = table_digests(study)
+    if moved := moved_joins(study.settings, sections):  # a joined file follows its name in the list
+        stored = study.bundle().contents
+        contents = {table: stored[old] for table, old in moved.items()} | dict(contents)
     workspace = _checked(study, sections, contents, checked, accept_faults)
     with transaction.atomic():
         # The check takes long, so it ran without the lock. Someone may have saved meanwhile.

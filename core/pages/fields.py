@@ -9,6 +9,7 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from pydantic import BaseModel
 
+from core.pages.kept_keys import WITHOUT_FIELDS
 from core.problems import InputError, Problem
 from core.studyfile.schema import BUILT_IN, TABLES, KeyPath, dotted, value_at
 from core.studyfile.sections.base import Choices
@@ -163,7 +164,7 @@ def is_group(annotation: Any) -> bool:
 def fields_of(model: type[BaseModel], path: KeyPath) -> Iterator[Field]:
     for key, info in model.model_fields.items():
         annotation = info.rebuild_annotation()
-        if is_group(annotation):
+        if is_group(annotation) or key in WITHOUT_FIELDS.get(model, ()):
             continue
         kind, choices = "file" if table_at((*path, key), {}) else kind_of(annotation), choices_of(annotation)
         choices = tuple(BUILT_IN.get(table_at((*path, key), {}), choices))

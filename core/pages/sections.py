@@ -11,6 +11,7 @@ from core.access import Access, study_access
 from core.actions.checking import Unusable
 from core.actions.studies import revise_study
 from core.pages.fields import NEW_ENTRY, Field, nested, table_at
+from core.pages.kept_keys import with_kept_keys
 from core.pages.layouts import SECTIONS, Group, layout
 from core.pages.refusals import kept_state, report_saved, status_of
 from core.problems import InputError, listing
@@ -125,7 +126,8 @@ def _save(request: HttpRequest, access: Access, name: str, fields: list[Field]) 
     }
     renamed = {entry.name: table_at(entry.path, typed) for entry in kept if entry.name in uploads}
     reading = {renamed.get(table, table): keys for table, keys in given.get("reading", {}).items()}
-    sections = {name: given.get(name), "reading": others | reading or None}
+    section = with_kept_keys(name, given.get(name), access.study.settings.get(name))
+    sections = {name: section, "reading": others | reading or None}
     title, files = SECTIONS[name][0], [entry for entry in kept if entry.table]
     if files and not given.get(name) and name not in access.study.settings and "remove" not in request.POST:
         messages.warning(

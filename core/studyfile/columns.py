@@ -16,11 +16,13 @@ from core.problems import InputError
 from core.studyfile.bundle import Bundle
 from core.studyfile.schema import Settings, table_paths
 from core.studyfile.sections.answers import APPLIANCE_COLUMNS, HOUSEHOLD_COLUMNS
+from core.studyfile.sections.reshaping import sources_of
 from core.tables import eurostat
 from core.tables.names import code
 from core.tables.reader import read_grid, unpacked
 from core.tables.source import Reading, TableFile
 from core.tables.table import Table
+from core.usage.recording import recording
 
 
 @dataclass(frozen=True)
@@ -94,6 +96,9 @@ def reserve_columns(settings: Settings, name: str, table: Table) -> None:
     sections = [getattr(settings, str(table_paths(settings)[name][0]))]
     if kind == "households":  # nearly every section can name one of its columns
         sections = [section for key, section in settings if key not in ("study", "reading")]
+        with recording():
+            derivations = settings.households.derive.values() if settings.households else ()
+        sections += [sources_of(each) for each in derivations]
     elif kind == "appliances":
         sections = [settings.appliances, settings.households and settings.households.id]
     table.reserve([*known.optional, *known.others, *_texts(sections)])
@@ -120,6 +125,11 @@ def misnamed_columns(bundle: Bundle, settings: Settings, name: str, table: Table
         return []  # their columns are not ours
     if kind == "households" and not settings.appliances:
         optional = OF_ANY_SURVEY
+    if kind == "households" and settings.households:
+        if name == kind and "joined_1" in settings.files and not table.has_added_columns:
+            return []  # it is asked again when its files are joined
+        with recording():
+            optional = [column for column in optional if column not in map(code, settings.households.derive)]
     optional = [column for column in optional if column not in (renamed or {})]
     found = table.lookalikes(optional)
     if found and kind == "households":

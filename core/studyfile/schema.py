@@ -11,6 +11,7 @@ from core.problems import suggestion
 from core.studyfile import sections
 from core.studyfile.sections import Section, SettingError, one_of
 from core.studyfile.sections.activity import CALORIFIC_ERRORS
+from core.studyfile.sections.reshaping import is_joined, joined_table
 from core.studyfile.sections.waves import WAVE_TABLES, wave_table
 from core.tables.source import Reading
 from core.usage.recording import recording
@@ -77,16 +78,25 @@ def with_value(data: Any, path: KeyPath, value: Any) -> Any:
 
 
 def table_paths(settings: Any) -> dict[str, KeyPath]:
-    """`TABLES`, and the tables of each wave that these settings or their plain data have."""
+    """`TABLES`, and the joined files and waves' tables that these settings or their plain data have.
+
+    The place of the next joined file is there too, so that one can be uploaded.
+    """
+    join = value_at(settings, ("households", "join"))
+    places = range(len(join) + 1 if isinstance(join, list) else 1)
+    joined: dict[str, KeyPath] = {joined_table(n + 1): ("households", "join", n) for n in places}
     waves = range(len(value_at(settings, ("waves",)) or []))
-    return TABLES | {
+    of_waves: dict[str, KeyPath] = {
         wave_table(table, value_at(settings, ("waves", number, "year"))): ("waves", number, table)
         for number in waves
         for table in WAVE_TABLES
     }
+    return TABLES | joined | of_waves
 
 
 def _known_table(name: str) -> str:
+    if is_joined(name):
+        return name
     if name not in TABLES and not re.fullmatch(wave_table(f"({'|'.join(WAVE_TABLES)})", r"\d{4}"), name):
         raise SettingError("This is no known table.", suggestion(name, TABLES))
     return name

@@ -8,6 +8,7 @@ from core import warnings
 from core.problems import listing
 from core.studyfile.bundle import base_name
 from core.studyfile.schema import Settings, dotted, table_paths
+from core.tables.suspects import suspect_warnings
 from core.usage.declarations import NEEDS, SAY_SO_THEMSELVES, USED_ELSEWHERE, wildcards
 from core.usage.recording import COLUMN, HEADERS, SETTING, Key, Read
 from core.usage.scope import Scope
@@ -27,6 +28,7 @@ def unused_warnings(workspace: Workspace, reads: Collection[Read], earlier: Sequ
     passed_over = [*said_by(earlier), *idle_tables]
     to_name = [key for key in unused if not covers(passed_over, key)]
     return [
+        *suspect_warnings(reads),
         *(_about_keys(keys, unused) for keys in _by_section(to_name, given, unused)),
         *_about_columns(workspace.settings, reads),
     ]

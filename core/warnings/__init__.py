@@ -6,13 +6,14 @@ sentence stands beside the code that knows its figures, and docs/warnings.md is 
 
 from collections.abc import Iterable
 
-from core.warnings import downloads, emissions, stock, surveys, tables, usage
+from core.warnings import downloads, emissions, published, stock, surveys, tables, usage
 from core.warnings.downloads import *
 from core.warnings.emissions import *
 from core.warnings.kinds import RunWarning as RunWarning
 from core.warnings.kinds import WarningKind as WarningKind
 from core.warnings.kinds import coded as coded
 from core.warnings.kinds import reworded as reworded
+from core.warnings.published import *
 from core.warnings.stock import *
 from core.warnings.surveys import *
 from core.warnings.tables import *
@@ -20,6 +21,7 @@ from core.warnings.usage import *
 
 _TOPICS = {
     "Table files": tables,
+    "Surveys as published": published,
     "Statistical downloads": downloads,
     "Unused input": usage,
     "Surveys": surveys,

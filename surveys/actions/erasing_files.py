@@ -11,7 +11,9 @@ from core.actions import uploads
 from core.models import Run, RunFile, RunInput, Study, StudyTable, Upload
 from core.problems import InputError, listing
 from core.studyfile.bundle import Bundle, base_name
-from core.studyfile.schema import table_paths, with_value
+from core.studyfile.schema import Settings, table_paths, with_value
+from core.studyfile.sections.reshaping import is_joined
+from core.tables.ids import has_id, plain_id, with_id
 from core.tables.large import read_head
 from core.tables.workbook import sheet_count
 from core.workspace import Workspace
@@ -29,6 +31,14 @@ Entry = StudyTable | RunInput
 
 def may_be_personal(holder: str, columns: Collection[str]) -> str:
     return f"{holder} {listing(columns, 20)}, whose text may be personal. If it is, erase again and name it."
+
+
+def _reads_codes(settings: Settings) -> bool:
+    """Whether the study may name the codes behind value labels."""
+    households, appliances = settings.households, settings.appliances
+    return bool(
+        (appliances and appliances.rules) or (households and (households.recode or households.derive))
+    )
 
 
 @dataclass
@@ -68,7 +78,7 @@ class FileErasure:
         (kind, _, wave), whole = entry.table.partition("_"), self.household_id is None
         if entry.table in REGISTERS and whole:
             yield f"The register of {entry.table} keeps its coordinates, which the maps are made from."
-        if entry.table == "frame" or (kind in TITLES and (whole or not wave)):
+        if entry.table == "frame" or is_joined(entry.table) or (kind in TITLES and (whole or not wave)):
             workspace = Workspace(Bundle(holder.settings, {entry.table: entry.upload.read()}))
             erase = self._in_frame if entry.table == "frame" else self._in_table
             yield from erase(holder, entry, workspace, columns)
@@ -77,14 +87,17 @@ class FileErasure:
         self, holder: Holder, entry: Entry, workspace: Workspace, columns: Columns
     ) -> Iterator[str]:
         file, settings, kind = workspace.file(entry.table), workspace.settings, entry.table.partition("_")[0]
+        kind = "households" if is_joined(entry.table) else kind
         name, renamed = base_name(file.name), own.columns if (own := getattr(settings, kind)) else {}
-        usual = settings.households.id if settings.households else "household_id"
+        usual = settings.households.id_name if settings.households else "household_id"
         keys = [renamed.get("household_id", usual), usual, "household_id"]
         table = workspace.table(entry.table, [*keys, *renamed.values()])
         rows: Collection[int] = range(len(table))
-        ids: list[str] = next((table.identifiers(key).tolist() for key in keys if table.has(key)), [])
+        id_columns = settings.households.id_columns if settings.households else [usual]
+        keyed = with_id(table, id_columns) if has_id(table, id_columns) else table
+        ids: list[str] = next((keyed.identifiers(key).tolist() for key in keys if keyed.has(key)), [])
         if self.household_id is not None:
-            rows = [row for row, found in enumerate(ids) if found == self.household_id]
+            rows = [row for row, found in enumerate(ids) if plain_id(found) == plain_id(self.household_id)]
         self.found |= bool(rows)
         cells = {header: cells_of(table, header, True) for header in table.columns}
         if needed := [
@@ -98,7 +111,7 @@ class FileErasure:
         if not headers and not (more_sheets and self.household_id is None):
             yield from [f"{name} has other sheets, which go only with the whole study."] * more_sheets
             return
-        written = emptied(file, table, headers, rows, bool(settings.appliances and settings.appliances.rules))
+        written = emptied(file, table, headers, rows, _reads_codes(settings))
         if not written:
             reason = "as CSV, its other cells would not read the same. Replace it by a copy without them"
             yield f"{name} keeps {listing(headers) or 'its other sheets'}: {reason}."

@@ -12,6 +12,7 @@ from core.studyfile.bundle import Bundle, base_name
 from core.tables.names import code
 from core.warnings import FIELDWORK_LEFT_OUT
 from surveys.exchange.overlay import Household, Overlay
+from surveys.exchange.reshaped import with_reshaping
 from surveys.forms.mapping import LINK, Source
 from surveys.forms.rows import FUEL, interview_rows
 from surveys.methods.origins import TITLES, generated_name
@@ -86,6 +87,8 @@ def without_collected(study: Study, bundle: Bundle) -> Bundle:
             data[table], contents[table] = section | {"file": own.settings.files[table]}, own.contents[table]
             if keys := (own.data.get("reading") or {}).get(table):
                 reading[table] = keys
+            if table == "households":
+                with_reshaping(data, contents, reading, own)
     return Bundle(data | ({"reading": reading} if reading else {}), contents)
 
 

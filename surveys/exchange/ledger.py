@@ -61,15 +61,16 @@ def _cells(table: Table, header: str, label: bool) -> list[str]:
     faults = {problem.row: problem.value for problem in noted(table)}
     pointed = texts if label else with_points(table, header, texts)
     unread = {problem.row for problem in noted(table)}
+    rows = table.origin(header)[1]  # a joined column's faults name the rows of its own file
     if not (faults or unread):
         return pointed
     # Of the numbers that can be read in two ways, the reader notes only the first.
-    doubtful = any(row in unread and _two_ways(text) for row, text in zip(table.rows, texts, strict=True))
+    doubtful = any(row in unread and _two_ways(text) for row, text in zip(rows, texts, strict=True))
     return [
         f"{text} (decimal mark unclear)"
         if row in unread or (doubtful and _two_ways(text))
         else faults.get(row, plain)
-        for row, text, plain in zip(table.rows, texts, pointed, strict=True)
+        for row, text, plain in zip(rows, texts, pointed, strict=True)
     ]
 
 

@@ -12,13 +12,16 @@ from core.problems import Problem, listing
 from core.studyfile.bundle import Bundle
 from core.studyfile.schema import catalogue_of
 from core.studyfile.sections import FuelFigures
+from core.tables.ids import plain_id
 from core.tables.names import code
+from core.tables.recoding import recoded_answer
 from core.warnings import FIELDWORK_MERGED
 from core.workspace import Workspace
 from surveys.exchange.ledger import READING, Ledger
+from surveys.exchange.reshaped import without_reshaping
 from surveys.forms.rows import Row
 from surveys.methods.appliance_rules import built_table
-from surveys.methods.appliances import REQUIRED
+from surveys.methods.appliances import REQUIRED, given_table
 from surveys.methods.energy import GJ_PER, Converter
 from surveys.methods.origins import ORIGIN, generated_name
 from surveys.methods.pxweb import downloaded_variables
@@ -76,6 +79,8 @@ class Overlay:
                 self._warnings.append(FIELDWORK_MERGED("No respondent has an appliance that burns fuel."))
                 data.pop(name, None)
                 contents.pop(name, None)
+        if "households" in tables and self._settings.households:
+            without_reshaping(data, contents, self._settings.households)
         if ruled and "appliances" in data:
             data["appliances"] |= {"rules": [], "columns": {}, "decimals": None}
         if "appliances" in contents and not self._settings.appliances:
@@ -86,7 +91,7 @@ class Overlay:
         """The table, and whether it says anything that the file did not."""
         section, design = self._settings.households, self._settings.design
         ledger = Ledger(household_table(self._workspace)[0], section.columns) if section else Ledger()
-        key, stated = ledger.column(section.id if section else "household_id"), ledger.find("responded")
+        key, stated = ledger.column(section.id_name if section else "household_id"), ledger.find("responded")
         classes, sums = self._calibrated()
         labels = ["region", *design.strata, *filter(None, [design.cluster]), *classes]
         if model := self._settings.nonresponse:  # it compares respondents with those who gave no answer
@@ -110,6 +115,7 @@ class Overlay:
             for name, header in asked.items()
             if header in listed
         }
+        recodes = {ledger.find(name): recode for name, recode in section.recode.items()} if section else {}
         changed = False
         for case in self._cases:
             if case.id not in rows:
@@ -127,6 +133,7 @@ class Overlay:
             row |= {other: row.get(header, "") for header, other in second.items() if header not in fixed}
             for name, answer in case.answers.items():
                 header = asked[name]
+                answer = recoded_answer(recodes.get(header, {}), answer)
                 if header in fixed and header in second:
                     row[second[header]] = answer
                 if answer and header != key and not (header in fixed and row.get(header)):
@@ -172,23 +179,18 @@ class Overlay:
             )
 
     def _appliances(self) -> Ledger:
-        ledger, households = Ledger(), self._settings.households
+        ledger = Ledger()
         if (section := self._settings.appliances) and section.rules:
             ledger = Ledger(built_table(self._workspace))
             self._warnings += self._workspace.warnings
         elif section:
-            names = [section.columns.get(name, name) for name in REQUIRED]
-            table = self._workspace.table("appliances", names).aliased(section.columns)
-            named_alike = households and not table.has("household_id") and table.has(households.id)
-            aliases = section.columns | (
-                {"household_id": households.id} if households and named_alike else {}
-            )
-            table.aliased(aliases).require(*REQUIRED)
-            ledger = Ledger(table, aliases)
+            table = given_table(self._workspace)
+            table.require(*REQUIRED)
+            ledger = Ledger(table, section.columns | {"household_id": table.find("household_id") or ""})
         key, *_ = [ledger.column(name) for name in REQUIRED]
         ledger.read(key, {ledger.find("appliance_id")})
-        replaced = {case.id for case in self._cases if case.interview}
-        ledger.rows = [row for row in ledger.rows if row[key] not in replaced]
+        replaced = {plain_id(case.id) for case in self._cases if case.interview}
+        ledger.rows = [row for row in ledger.rows if plain_id(row[key]) not in replaced]
         for case in self._cases:
             for row in map(self._on_the_tables_basis, case.appliances):
                 cells = {ledger.column(name): value for name, value in row.items()}

@@ -11,6 +11,7 @@ from core.problems import listing
 from core.studyfile.schema import Settings
 from core.studyfile.sections import HOUSEHOLD_COLUMNS
 from core.tables.grid import Cells, matches
+from core.tables.ids import has_id, with_id
 from core.tables.numerals import Numerals
 from core.tables.table import Table
 from surveys.methods.lookalikes import point_out_lookalikes
@@ -47,7 +48,9 @@ def read_sample_list(
     # Our own name comes last, so that it wins where the design uses the file's name for the same column.
     known = {table.find(name): name for name in (*design_columns(settings), *HOUSEHOLD_COLUMNS)}
     names = {header: name for header, name in known.items() if header}
-    usual_id = settings.households.id if settings.households else "household_id"
+    usual_id = settings.households.id_name if settings.households else "household_id"
+    if settings.households and has_id(table, settings.households.id_columns):
+        table = with_id(table, settings.households.id_columns)
     id_column = stated.get("household_id") or [usual_id if table.has(usual_id) else "household_id"]
     parts = find_parts(table, {**stated, "household_id": id_column}, names)
 

@@ -103,7 +103,7 @@ class Adjustment:
 
     def question(self, adjusted: Floats, warn: Warn) -> None:
         before = self.eligible_weight
-        factors = adjusted / before[self.sample.responded]
+        factors = divide(adjusted, before[self.sample.responded], 0.0)
         usual = before.sum() / before[self.sample.responded].sum()
         if (large := factors > NOTABLE_FACTOR * usual).any():
             where, remedy = "", "Use fewer predictors"

@@ -97,7 +97,7 @@ class Calibrator:
         if limits_for is None:
             return Calibrated(untrimmed, untrimmed, None, histories)
         limits = limits_for(untrimmed)
-        trimmed, fit = self._trim(weight, self._distance, fit.u, *limits.around(np.ones(len(weight))))
+        trimmed, fit = self._trim(weight, self._distance, fit.u, *limits.around(1.0 * (weight != 0)))
         if not fit.converged:
             message = f"No weights {limits} keep the totals. {_miss(self._margins, fit)}"
             raise InputError(Problem(message, "Widen the limits, or join small levels.", key="trimming"))
@@ -119,7 +119,7 @@ class Calibrator:
             if limits and copies is not None and fit.converged:
                 weight = weights[:, column].copy()
                 # One that was not drawn has a weight only where it is the last of its nonresponse class.
-                drawn = np.where(copies[:, column] > 0, copies[:, column], weight != 0)
+                drawn = np.where(copies[:, column] > 0, copies[:, column], 1) * (weight != 0)
                 for slack in SLACKS:
                     trimmed, again = self._trim(weight, attempt, fit.u, *limits.around(drawn, slack))
                     if again.converged:

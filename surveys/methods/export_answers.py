@@ -1,6 +1,7 @@
 """The answers in an export: the very values that the estimates rest on, with a flag for each change."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -20,6 +21,7 @@ IDENTIFIER = re.compile(r"0\d+|\d{16,}")  # as a number it would lose digits
 
 class Answers:
     def __init__(self, workspace: Workspace, design: Design, data: Dataset) -> None:
+        design = replace(design, table=design.table.unquestioned())  # most columns are only copied
         self._settings, self._design, self._table, self._data = workspace.settings, design, design.table, data
         self._variables = Variables(workspace, design.table, design.weight)
         self._columns: dict[str, str] = {}
@@ -37,7 +39,7 @@ class Answers:
         asked = numeric | {self._key(name) for e in estimates for name in (e.variable, *e.by)}
         privacy = Columns.of(self._settings.model_dump(mode="json", exclude_defaults=True), ())
         for header in table.columns:
-            if header in (table.find(self._settings.households.id), table.find("responded")):
+            if header in (table.find(self._settings.households.id_name), table.find("responded")):
                 continue
             if privacy.erasable(header):
                 self.personal.append(header)

@@ -53,12 +53,13 @@ def eligible_weight(sample: Sample, classes: Ints) -> Floats:
     """After the step for unknown eligibility; zero for all but the eligible."""
     own = classes[sample.stratum]
     known = np.bincount(own, sample.weight * ~sample.ended["unknown"])
-    return np.asarray(sample.weight * divide(np.bincount(own, sample.weight), known)[own] * sample.eligible)
+    factor = divide(np.bincount(own, sample.weight), known, 0.0)
+    return np.asarray(sample.weight * factor[own] * sample.eligible)
 
 
 def adjust(sample: Sample, classes: Ints) -> Floats:
     """The respondents' weights, which sum in each class to its estimated eligible households."""
     of_household = classes[sample.stratum]
     eligible = np.bincount(of_household, sample.weight) * eligible_share(sample, of_household, sample.weight)
-    factor = divide(eligible, np.bincount(of_household, sample.weight * sample.responded))
+    factor = divide(eligible, np.bincount(of_household, sample.weight * sample.responded), 0.0)
     return np.asarray((sample.weight * factor[of_household])[sample.responded])

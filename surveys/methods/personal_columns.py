@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from core.studyfile.sections.reshaping import sources_of
 from core.tables.names import code
 from surveys.methods.origins import ORIGIN
 from surveys.methods.personal import identifies
@@ -34,7 +35,8 @@ class Columns:
         words = _words(
             [(settings.get("sampling") or {}).get("strata"), *(rest.get(name) for name in ANALYSIS)]
         )
-        analysed = set(map(code, words))
+        derivations = ((settings.get("households") or {}).get("derive") or {}).values()
+        analysed = set(map(code, [*words, *(name for each in derivations for name in sources_of(each))]))
         analysed |= {code(theirs) for ours, theirs in renamed.items() if code(ours) in analysed}
         return cls(frozenset(map(code, stated)), frozenset(analysed))
 

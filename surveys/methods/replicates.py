@@ -110,7 +110,7 @@ def as_adjusted(
 
 def supplied(sample: Sample, prefix: str, warn: Warn) -> Floats:
     """The supplied weights as multiples of the full-sample weight."""
-    table = sample.table
+    table = sample.table.unquestioned()
     pattern = re.compile(re.escape(code(prefix)) + r"_?(\d+)")
     # Some surveys name the full-sample weight like the replicates, with the number 0.
     found = {name: pattern.fullmatch(code(name)) for name in table.columns if name != sample.weight_column}
@@ -131,7 +131,11 @@ def supplied(sample: Sample, prefix: str, warn: Warn) -> Floats:
         table.account_for(name)
     weights = sample.read_numbers.get(tuple(names))
     if weights is None:
-        weights = np.column_stack([table.numbers(name, required=True, minimum=0) for name in names])
+        weights = np.zeros((len(table), len(names)))  # a household without a weight needs none here either
+        counting = table.take(sample.weight > 0)
+        for place, name in enumerate(names):
+            given = counting.numbers(name, required=True, minimum=0)
+            weights[sample.weight > 0, place] = given * sample.weight_scale
         table.check()
         sample.read_numbers[tuple(names)] = weights
     ratio = np.median(weights.sum(axis=0)) / sample.weight.sum()
@@ -139,7 +143,7 @@ def supplied(sample: Sample, prefix: str, warn: Warn) -> Floats:
         message = f"The replicate weights sum to {ratio:.3g} times the full-sample weights."
         remedy = "Supply whole weights, not factors, and name their full-sample weight in design.weight."
         raise InputError(Problem(message, remedy, table.name, column=names[0]))
-    return weights / sample.weight[:, None]
+    return divide(weights, sample.weight[:, None], 0.0)
 
 
 def supplied_scale(settings: sections.Replicates, count: int, warn: Warn) -> Floats:

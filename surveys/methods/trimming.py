@@ -20,6 +20,7 @@ class Limits:
 
     @classmethod
     def of(cls, settings: sections.Trimming, untrimmed: Floats) -> "Limits":
+        untrimmed = untrimmed[untrimmed != 0]  # these count for nothing, and stay so
         by_median = (settings.times_median or np.inf) * abs(float(np.median(untrimmed)))
         limits = cls(settings.smallest or -np.inf, min(settings.largest or np.inf, by_median))
         if not limits.smallest <= untrimmed.mean() <= limits.largest:

@@ -108,7 +108,7 @@ def _settings(settings: Settings, wave: Wave) -> Settings:
     households, appliances = sections.Households(file=wave.households), None
     own, alike = settings.appliances, wave.columns == "study"
     if alike and settings.households:
-        households = settings.households.model_copy(update={"file": wave.households})
+        households = settings.households.model_copy(update={"file": wave.households, "join": []})
     if alike and own and (wave.appliances or own.rules):
         appliances = own.model_copy(update={"file": wave.appliances})
     elif wave.appliances:

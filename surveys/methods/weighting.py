@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from core import outputs, warnings
+from core.arrays import divide
 from core.replicates import Replicates
 from core.studyfile import sections
 from core.workspace import Workspace
@@ -74,7 +75,7 @@ def final_weight(workspace: Workspace, design: Design) -> Calibrated:
             )
         )
     if final.limits and settings.calibration and (bounds := settings.calibration.bounds):
-        moved = final.weight / design.adjusted
+        moved = divide(final.weight, design.adjusted)
         if beyond := int(((moved < bounds[0] - 1e-9) | (moved > bounds[1] + 1e-9)).sum()):
             workspace.warn(
                 warnings.TRIMMED_BEYOND_BOUNDS(

@@ -45,10 +45,14 @@ def emptied(
         # A download that came back was read without its guard, and must have one again when it next leaves.
         name = stored_name(stem, content) if has_our_columns(table.columns) else f"{stem}.csv"
         codes = file.reading.model_dump(include={"missing", "missing_in"}, exclude_defaults=True)
+        if file.shared is file.reading:
+            codes |= file.reading.model_dump(include={"value_labels", "unlabelled"}, exclude_defaults=True)
         for decimal in dict.fromkeys([file.reading.decimal, ".", ","]):
             layout = {"encoding": "utf-8", "delimiter": ",", "header_row": 1, "decimal": decimal}
             reading = Reading.model_validate(layout | codes)
-            written = TableFile(file.table, name, content, reading)
+            # The household table's codes may name columns of its joined files, and hold in those too.
+            shared = reading if file.shared is file.reading else file.shared
+            written = TableFile(file.table, name, content, reading, shared)
             try:
                 again = read_table(written)
             except InputError:

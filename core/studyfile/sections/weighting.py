@@ -69,6 +69,11 @@ class Design(Section):
     cluster: Text | None = Field(
         default=None, title="Cluster column", description="Ids count within their stratum."
     )
+    scale_to: Positive | None = Field(
+        default=None,
+        title="Households in the population",
+        description="The weights are scaled to add up to this. For weights that have a mean of 1.",
+    )
     lonely_strata: Literal["collapse", "certainty", "adjust", "fail"] = Field(
         default="collapse",
         title="Strata with one respondent",

@@ -36,6 +36,7 @@ RULES = [
     "sampling.exclude",
     "sampling.minimum",
     "sampling.least_respondents",
+    "households.join",
     "appliances.rules",
     "appliances.decimals",
     "boilers.method",
