@@ -138,20 +138,21 @@ def _erase_interview(interview: Interview, forms: Forms) -> int:
         links = (source.path for source in forms.mappings[version] if source.target == LINK)
         return {*links, *(source.path for source in forms.sources[version])}
 
+    marked = {path for path, personal in forms.marks[interview.version_id].items() if personal}
     for submission in interview.submissions.all():
         schema, kept = forms.schemas[submission.version_id], analysed(submission.version_id)
-        answers = without_personal(schema, kept, flatten(parse_xml(bytes(submission.xml)), schema))
+        answers = without_personal(schema, kept, flatten(parse_xml(bytes(submission.xml)), schema), marked)
         submission.xml = etree.tostring(to_tree(answers, schema), encoding="utf-8")
         submission.save(update_fields=["xml"])
         for each in submission.corrections.all():
             before, after = (
-                text if text == REMOVED or survives(schema, kept, each.path, text) else ""
+                text if text == REMOVED or survives(schema, kept, each.path, text, marked) else ""
                 for text in (each.before, each.after)
             )
             Correction.objects.filter(pk=each.pk).update(before=before, after=after, reason=GONE)
     interview.events.exclude(comment="").update(comment=GONE)
     version = interview.version_id
-    interview.answers = without_personal(forms.schemas[version], analysed(version), interview.answers)
+    interview.answers = without_personal(forms.schemas[version], analysed(version), interview.answers, marked)
     interview.flags = [each | {"message": GONE} for each in interview.flags]
     if interview.flag_count is None:
         interview.flags.append(flag("rule", "It was erased before it could be checked."))

@@ -27,14 +27,15 @@ def export_interviews(
     file = tempfile.TemporaryFile()  # noqa: SIM115 (photos can outgrow the memory, so it outlives this call)
     try:
         if kind == "xlsx":
-            write_xlsx(file, questionnaire, interviews, personal)
+            left_out = write_xlsx(file, questionnaire, interviews, personal)
         else:
-            write_zip(file, questionnaire, interviews, kind == "attachments", personal)
+            left_out = write_zip(file, questionnaire, interviews, kind == "attachments", personal)
         details = {
             "form": questionnaire.form_id,
             "kind": kind,
             "state": state,
             "personal": personal,
+            "left_out": left_out,
             "interviews": interviews.count(),
         }
         audit.record("interviews exported", user=user, study=questionnaire.study, **details)

@@ -77,6 +77,7 @@ def _read(
         raise InputError(Problem(f"{questionnaire} is not published.", "Publish it, then import."))
     usual = list(schemas.values())[-1]
     expected = [*headers.KEYS, *headers.PARENTS, *(node.name for node in usual.questions.values())]
+    expected += [label for node in usual.questions.values() for label in node.labels.values()]
     try:
         parcel = open_parcel(files, reading, expected)
         found = submissions.from_xml(parcel.submissions, schemas, usual)
@@ -163,7 +164,8 @@ class _Store:
         Erased answers cannot be compared. An export for analysis has no personal ones to compare.
         """
         given = {question_path(path) for path, text in record.answers.items() if text}
-        omitted = {path for path, node in record.schema.questions.items() if is_personal(node)} - given
+        personal = {path for path, node in record.schema.questions.items() if is_personal(node)}
+        omitted = (personal | record.withheld) - given
         for held in self._held(record.instance_id):
             if held.interview.erased_at:
                 return held

@@ -21,6 +21,7 @@ from surveys.actions import questionnaires as actions
 from surveys.designer import downloads, shapes
 from surveys.designer.checking import check_draft
 from surveys.designer.workbench import find
+from surveys.forms.design.devices import needs_collect
 from surveys.forms.design.draft import Draft
 from surveys.models import Questionnaire
 
@@ -29,7 +30,7 @@ CHANGED = {200: shapes.DraftSerializer, **REFUSALS}
 FILE = {(200, "application/octet-stream"): OpenApiTypes.BINARY}
 
 
-def _read(shape: type[serializers.Serializer[Any]], data: Any) -> dict[str, Any]:
+def validated(shape: type[serializers.Serializer[Any]], data: Any) -> dict[str, Any]:
     serializer = shape(data=data)
     if not serializer.is_valid():
         remedy = "See the API's description."
@@ -77,7 +78,7 @@ class QuestionnairesView(DesignerView):
     def post(self, request: Request, slug: str) -> Response:
         """Start from a template, a copy or an XLSForm. With none of these, the questionnaire is empty."""
         access = study_access(request, slug, "fieldwork")
-        given = _read(shapes.StartSerializer, request.data)
+        given = validated(shapes.StartSerializer, request.data)
         if unknown := sorted(set(request.data) - set(shapes.StartSerializer().fields)):
             raise InputError(
                 Problem("The field is unknown.", "Use title, template, copy or files.", key=unknown[0])
@@ -103,7 +104,7 @@ class QuestionnaireView(DesignerView):
     def put(self, request: Request, slug: str, questionnaire_id: int) -> Response:
         """Replace the draft with an XLSForm, and any media."""
         access, questionnaire = find(request, slug, questionnaire_id)
-        given = _read(shapes.FormFilesSerializer, request.data)
+        given = validated(shapes.FormFilesSerializer, request.data)
         files, revision = uploaded_files(given["files"]), given["revision"]
         actions.replace_draft(questionnaire=questionnaire, revision=revision, files=files, user=access.user)
         return _described(questionnaire)
@@ -115,7 +116,7 @@ class QuestionnaireView(DesignerView):
     def patch(self, request: Request, slug: str, questionnaire_id: int) -> Response:
         """Open or close it. A closed questionnaire is not offered, but its interviews are still received."""
         access, questionnaire = find(request, slug, questionnaire_id)
-        is_open = _read(shapes.OpenSerializer, request.data)["is_open"]
+        is_open = validated(shapes.OpenSerializer, request.data)["is_open"]
         actions.set_open(questionnaire=questionnaire, is_open=is_open, user=access.user)
         return _described(questionnaire)
 
@@ -123,7 +124,7 @@ class QuestionnaireView(DesignerView):
     def delete(self, request: Request, slug: str, questionnaire_id: int) -> Response:
         """Only one that was never published."""
         access, questionnaire = find(request, slug, questionnaire_id)
-        revision = _read(shapes.RevisionSerializer, request.query_params)["revision"]
+        revision = validated(shapes.RevisionSerializer, request.query_params)["revision"]
         actions.delete_questionnaire(questionnaire=questionnaire, revision=revision, user=access.user)
         return Response(status=204)
 
@@ -133,7 +134,7 @@ class EditsView(DesignerView):
     def post(self, request: Request, slug: str, questionnaire_id: int) -> Response:
         """Make all of the edits, in order, or none."""
         access, questionnaire = find(request, slug, questionnaire_id)
-        given = _read(shapes.EditsSerializer, request.data)
+        given = validated(shapes.EditsSerializer, request.data)
         actions.edit_draft(questionnaire=questionnaire, user=access.user, **given)
         return _described(questionnaire)
 
@@ -147,15 +148,15 @@ class CheckView(DesignerView):
 
 
 class VersionsView(DesignerView):
-    @extend_schema(
-        request=shapes.RevisionSerializer, responses={201: shapes.FormVersionSerializer, **REFUSALS}
-    )
+    @extend_schema(request=shapes.RevisionSerializer, responses={201: shapes.PublishedSerializer, **REFUSALS})
     def post(self, request: Request, slug: str, questionnaire_id: int) -> Response:
         """Publish the draft."""
         access, questionnaire = find(request, slug, questionnaire_id)
-        revision = _read(shapes.RevisionSerializer, request.data)["revision"]
+        revision = validated(shapes.RevisionSerializer, request.data)["revision"]
         made = actions.publish_questionnaire(questionnaire=questionnaire, revision=revision, user=access.user)
-        return Response(shapes.FormVersionSerializer(made).data, status=201)
+        details = dict(shapes.FormVersionSerializer(made).data)
+        details["needs_collect"] = list(needs_collect(Draft(made.sheets)))
+        return Response(shapes.PublishedSerializer(details).data, status=201)
 
 
 class DraftFileView(DesignerView):
@@ -179,7 +180,7 @@ class MediaView(DesignerView):
     def post(self, request: Request, slug: str, questionnaire_id: int) -> Response:
         """Add pictures and lists to the draft. A file replaces any of its name."""
         access, questionnaire = find(request, slug, questionnaire_id)
-        given = _read(shapes.FormFilesSerializer, request.data)
+        given = validated(shapes.FormFilesSerializer, request.data)
         files, revision = uploaded_files(given["files"]), given["revision"]
         actions.edit_draft(
             questionnaire=questionnaire, revision=revision, edits=[], files=files, user=access.user
@@ -195,6 +196,6 @@ class MediaFileView(DesignerView):
     @extend_schema(parameters=[shapes.RevisionSerializer], responses=CHANGED)
     def delete(self, request: Request, slug: str, questionnaire_id: int, name: str) -> Response:
         access, questionnaire = find(request, slug, questionnaire_id)
-        revision = _read(shapes.RevisionSerializer, request.query_params)["revision"]
+        revision = validated(shapes.RevisionSerializer, request.query_params)["revision"]
         actions.remove_media(questionnaire=questionnaire, revision=revision, name=name, user=access.user)
         return _described(questionnaire)

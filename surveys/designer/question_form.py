@@ -13,6 +13,7 @@ from surveys.forms.design.editing import Edit
 from surveys.forms.design.sheet import NO, YES
 from surveys.forms.design.targets import TARGETS
 from surveys.forms.mapping import COLUMN
+from surveys.privacy import marks
 
 KINDS = {
     "select_one": "One choice",
@@ -98,6 +99,7 @@ class QuestionForm:
             "maximum": self.limits[1] if self.limits else "",
             "target": "own" if own else target,
             "own_column": target.removeprefix("household.") if own else "",
+            "personal": {None: "", True: "yes", False: "no"}[marks.read_mark(self.cell(marks.COLUMN))],
             "picture": draft.words(draft.survey, item.row, "image") if item else "",
         }
 
@@ -178,6 +180,8 @@ class QuestionForm:
         cells, values = {}, self.values
         if self.changed("required", "required_when"):
             cells["required"] = values["required_when"] or values["required"]
+        if self.changed("personal"):
+            cells[marks.COLUMN] = values["personal"]
         if self.changed("target", "own_column"):
             if values["target"] == "own" and not values["own_column"].isidentifier():
                 remedy = "Use letters, digits and _, as in number_of_residents."

@@ -1,7 +1,7 @@
 from django.urls import URLPattern, path
 
 from surveys.designer import api as endpoints
-from surveys.designer import choice_pages, language_pages, question_pages
+from surveys.designer import choice_pages, language_pages, personal, question_pages
 from surveys.designer import pages as views
 
 ALL = "studies/<slug:slug>/questionnaires/"
@@ -18,6 +18,7 @@ pages: list[URLPattern] = [
     path(f"{ONE}languages/", language_pages.languages, name="design-languages"),
     path(f"{ONE}translate/", language_pages.translate, name="design-translate"),
     path(f"{ONE}mapping/", views.mapping, name="design-mapping"),
+    path(f"{ONE}personal/", personal.personal, name="design-personal"),
     path(f"{ONE}files/", views.files, name="design-files"),
     path(f"{ONE}files/<str:name>", views.media, name="design-media"),
     path(f"{ONE}check/", views.check, name="design-check"),
@@ -28,6 +29,7 @@ api: list[URLPattern] = [
     path(ALL, endpoints.QuestionnairesView.as_view(), name="questionnaires"),
     path(ONE, endpoints.QuestionnaireView.as_view(), name="questionnaire"),
     path(f"{ONE}edits/", endpoints.EditsView.as_view(), name="questionnaire-edits"),
+    path(f"{ONE}personal/", personal.PersonalView.as_view(), name="questionnaire-personal"),
     path(f"{ONE}check/", endpoints.CheckView.as_view(), name="questionnaire-check"),
     path(f"{ONE}versions/", endpoints.VersionsView.as_view(), name="questionnaire-versions"),
     path(f"{ONE}files/", endpoints.MediaView.as_view(), name="questionnaire-files"),

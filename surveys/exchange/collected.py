@@ -10,7 +10,7 @@ from core.pipeline import Collected
 from core.problems import Problem, listing
 from core.studyfile.bundle import Bundle, base_name
 from core.tables.names import code
-from core.warnings import FIELDWORK_LEFT_OUT
+from core.warnings import FIELDWORK_LEFT_OUT, FIELDWORK_MERGED
 from surveys.exchange.overlay import Household, Overlay
 from surveys.forms.mapping import LINK, Source
 from surveys.forms.rows import FUEL, interview_rows
@@ -18,6 +18,8 @@ from surveys.methods.origins import TITLES, generated_name
 from surveys.methods.personal import POSITION, identifies
 from surveys.models import FormVersion, Outcome, ReviewState
 from surveys.privacy.answers import POSITIONS
+from surveys.privacy.verdicts import marks_of
+from surveys.privacy.withholding import suggests_identity
 
 PERSONAL_TYPES = (*POSITIONS, "binary")
 UNDER_REVIEW = {
@@ -50,6 +52,14 @@ def collected(study: Study, bundle: Bundle, rehearsal: bool = False) -> Collecte
         return Collected(bundle, [left_out, *warnings])
     result = Overlay(bundle, list(_households(study, forms)), forms.asked).result(study.slug, rehearsal)
     problems = list(result.problems)
+    if forms.named_personal and counts[ReviewState.APPROVED]:
+        warnings.append(
+            FIELDWORK_MERGED(
+                "These mapped columns were left out, as their names look personal: "
+                f"{listing(forms.named_personal)}. "
+                "To use one, mark its question as not personal in the designer."
+            )
+        )
     if unstarted:
         problems.append(Problem("No interview is approved yet.", "Approve some on the Review page."))
     if forms.fuelless and result.bundle.settings.appliances:
@@ -107,6 +117,9 @@ class Forms:
         self.mappings = own = {version.pk: version.mapping for version in versions}
         newest = {version.questionnaire_id: own[version.pk] for version in versions}
         self.schemas = {version.pk: version.schema for version in versions}
+        marks = {each.pk: marks_of(each) for each in study.questionnaires.defer("draft")}
+        self.marks = {version.pk: marks[version.questionnaire_id] for version in versions}
+        self.named_personal: dict[str, None] = {}  # the columns that stay out for their names
         self.sources = {v.pk: self._usable(v.pk, own[v.pk], newest[v.questionnaire_id]) for v in versions}
         targets = (source.target.partition(".") for sources in self.sources.values() for source in sources)
         self.asked = list(dict.fromkeys(column for table, _, column in targets if table == "household"))
@@ -117,12 +130,27 @@ class Forms:
         taken = {source.target for source in own}, {source.path for source in own}
         later = [source for source in newest if source.target not in taken[0] and source.path not in taken[1]]
         questions = self.schemas[version].questions
-        return [
-            source
-            for source in [*own, *later]
-            if source.path in questions and questions[source.path].type not in PERSONAL_TYPES
-            if source.target != LINK and not identifies(source.target.partition(".")[2])
-        ]
+        usable = []
+        for source in [*own, *later]:
+            node, column = questions.get(source.path), source.target.partition(".")[2]
+            if (
+                node is None
+                or node.type in PERSONAL_TYPES
+                or source.target == LINK
+                or code(column) in POSITION
+            ):
+                continue
+            mark = self.marks[version].get(source.path)
+            is_text = node.type in ("string", "barcode") and not node.choices
+            if (
+                identifies(column)
+                and mark is not False
+                and (mark or is_text or suggests_identity(column, node))
+            ):
+                self.named_personal[column] = None
+            else:
+                usable.append(source)
+        return usable
 
     def answered(self, case: Household, interview: int, version: int, answers: dict[str, str]) -> Household:
         if not any(source.target == FUEL for source in self.sources[version]):

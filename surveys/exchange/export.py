@@ -8,7 +8,7 @@ import re
 import zipfile
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import IO
+from typing import IO, cast
 
 from django.db.models import QuerySet
 
@@ -18,13 +18,16 @@ from surveys.forms.answers import question_path, repeat_instances
 from surveys.forms.schema import FormSchema
 from surveys.models import Attachment, Interview, Questionnaire, Submission
 from surveys.models.submission import NOT_APPLIED
-from surveys.privacy.answers import is_personal
+from surveys.privacy.verdicts import verdicts_of
+from surveys.privacy.withholding import IDS, REASONS, is_note
 
 MAIN = "interviews"
 KEY, PARENT, REPEAT = "KEY", "PARENT_KEY", "_repeat"
 INTERVIEW, CASE, STATE, VERSION = "_interview", "_household_id", "_state", "_version"
 OF_INTERVIEW = (KEY, INTERVIEW, CASE, STATE, VERSION, "_channel", "_interviewer", "_received_at", "_flags")
 OF_INSTANCE = (KEY, PARENT, INTERVIEW, CASE, STATE, VERSION, REPEAT)
+# The table that lists the columns which the export leaves out.
+LEFT_OUT, OF_LEFT_OUT = "left_out", ("_left_out", "_table", "_wording", "_why")
 # What a spreadsheet holds without loss. A leading zero marks a code.
 NUMBER = re.compile(r"-?(?:0|[1-9]\d{0,14})(?:\.\d+)?", re.ASCII)
 
@@ -33,14 +36,24 @@ Cells = dict[str, object]
 
 @dataclass
 class _Table:
-    columns: dict[str, None]
+    columns: dict[str, str]  # each header's question, or "" for one of ours
     rows: list[Cells] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class _Export:
+    tables: dict[str, tuple[list[str], Iterator[list[object]]]]
+    left_out: list[str]  # the paths of questions
+    withheld: set[tuple[int, str]]  # their answers by interview, some of which name files
 
 
 def write_xlsx(
     file: IO[bytes], questionnaire: Questionnaire, interviews: QuerySet[Interview], personal: bool = False
-) -> None:
-    file.write(safe_xlsx(_tables(questionnaire, interviews, personal, typed=True)))
+) -> list[str]:
+    """Returns the questions that it left out, as `write_zip` does."""
+    export = _export(questionnaire, interviews, personal, typed=True)
+    file.write(safe_xlsx(export.tables))
+    return export.left_out
 
 
 def write_zip(
@@ -49,12 +62,15 @@ def write_zip(
     interviews: QuerySet[Interview],
     attachments: bool,
     personal: bool = False,
-) -> None:
+) -> list[str]:
+    export = _export(questionnaire, interviews, personal, typed=False)
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, table in _tables(questionnaire, interviews, personal, typed=False).items():
+        for name, table in export.tables.items():
             archive.writestr(f"{name}.csv", safe_csv(*table))
         for name, attachment in _attachments(interviews) if attachments else []:
-            archive.writestr(name, attachment.upload.read(), zipfile.ZIP_STORED)
+            if (attachment.submission.interview_id, attachment.name) not in export.withheld:
+                archive.writestr(name, attachment.upload.read(), zipfile.ZIP_STORED)
+    return export.left_out
 
 
 def _attachments(interviews: QuerySet[Interview]) -> Iterator[tuple[str, Attachment]]:
@@ -72,21 +88,18 @@ def _attachments(interviews: QuerySet[Interview]) -> Iterator[tuple[str, Attachm
         yield f"attachments/{folder}/{name}", attachment
 
 
-def _tables(
+def _export(
     questionnaire: Questionnaire, interviews: QuerySet[Interview], personal: bool, typed: bool
-) -> dict[str, tuple[list[str], Iterator[list[object]]]]:
+) -> _Export:
     versions = {version.pk: version for version in questionnaire.versions.reverse()}
     schemas = {pk: version.schema for pk, version in versions.items()}
-    tables = {"": _Table(dict.fromkeys(OF_INTERVIEW))}
+    tables = {"": _Table(dict.fromkeys(OF_INTERVIEW, ""))}
     for schema in schemas.values():
         for repeat in schema.repeats:
-            tables.setdefault(repeat, _Table(dict.fromkeys(OF_INSTANCE)))
+            tables.setdefault(repeat, _Table(dict.fromkeys(OF_INSTANCE, "")))
         for node in schema.questions.values():
-            is_note = (
-                node.rules.get("readonly") == "true()" and node.control and "calculate" not in node.rules
-            )
-            if not is_note:  # one that holds an answer all the same gets its column with that answer
-                tables[node.repeat].columns[_header(node.path.removeprefix(f"{node.repeat}/"))] = None
+            if not is_note(node):  # one that holds an answer all the same gets its column with that answer
+                tables[node.repeat].columns[_header(node.path.removeprefix(f"{node.repeat}/"))] = node.path
     sent = Submission.objects.filter(study=questionnaire.study_id).exclude(standing__in=NOT_APPLIED)
     newest = {row[0]: row[1:] for row in sent.values_list("interview", "instance_id", "conflict", "channel")}
     listed = interviews.select_related("case", "interviewer").defer("case__register")
@@ -107,11 +120,35 @@ def _tables(
             "_flags": interview.flag_count,
         }
         _add(tables, schemas[interview.version_id], interview.answers, main, shared, typed)
-    for node in (node for schema in schemas.values() for node in schema.questions.values()):
-        if not personal and is_personal(node):
-            tables[node.repeat].columns.pop(_header(node.path.removeprefix(f"{node.repeat}/")), None)
-    names = _names(list(tables))
-    return {names[path]: (list(table.columns), _lines(table)) for path, table in tables.items()}
+    *own_names, listing_name = _names([*tables, f"/{LEFT_OUT}"]).values()
+    named = dict(zip(own_names, tables.values(), strict=True))
+    listing, withheld = _Table(dict.fromkeys(OF_LEFT_OUT, "")), set[tuple[int, str]]()
+    if not personal:
+        listing.rows, withheld = _withhold(named, questionnaire)
+    if listing.rows:
+        named[listing_name] = listing
+    return _Export(
+        {name: (list(table.columns), _lines(table)) for name, table in named.items()},
+        [str(row[OF_LEFT_OUT[0]]) for row in listing.rows],
+        withheld,
+    )
+
+
+def _withhold(
+    tables: dict[str, _Table], questionnaire: Questionnaire
+) -> tuple[list[Cells], set[tuple[int, str]]]:
+    """Takes the personal columns out. Returns a row about each, and what they held in each interview."""
+    verdicts, listed, withheld = verdicts_of(questionnaire), [], set[tuple[int, str]]()
+    for name, table in tables.items():
+        for header, path in list(table.columns.items()):
+            verdict = verdicts.get(path)
+            if not path or path in IDS or (verdict and not verdict.reason):
+                continue
+            del table.columns[header]
+            wording, why = (verdict.label, verdict.why) if verdict else ("", REASONS["unknown"])
+            listed.append(dict[str, object](zip(OF_LEFT_OUT, (path, name, wording, why), strict=True)))
+            withheld |= {(cast(int, row[INTERVIEW]), str(row[header])) for row in table.rows if header in row}
+    return listed, withheld
 
 
 def _add(
@@ -133,7 +170,7 @@ def _add(
         if answer:
             instance = _holder(path, rows)
             header = _header(path.removeprefix(f"{instance}/"))
-            tables[question_path(instance)].columns.setdefault(header)
+            tables[question_path(instance)].columns.setdefault(header, question_path(path))
             rows[instance][header] = _typed(schema, path, answer) if typed else answer
 
 

@@ -14,6 +14,8 @@ from core.tables.book import DAMAGE, SIGNATURES, Book, BookTooLargeError
 from core.tables.reader import read_table
 from core.tables.source import Reading, TableFile
 from core.tables.table import Table
+from surveys.exchange.export import OF_LEFT_OUT
+from surveys.exchange.habits import read_export
 
 TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
 MEDIA_FOLDERS = {"media", "attachments"}
@@ -24,6 +26,7 @@ PART = "import"
 class Parcel:
     tables: list[Table] = field(default_factory=list)
     empty: list[str] = field(default_factory=list)  # the names of tables with no rows
+    withheld: list[str] = field(default_factory=list)  # the questions that an export of ours left out
     submissions: dict[str, bytes] = field(default_factory=dict)
     others: dict[str, bytes] = field(default_factory=dict)
 
@@ -72,11 +75,27 @@ def _sheets(file: TableFile) -> list[TableFile]:
 
 def _read(parcel: Parcel, file: TableFile, expected: Sequence[str]) -> None:
     try:
-        parcel.tables.append(read_table(file, expected))
+        table = _table(file, [*expected, *OF_LEFT_OUT])
     except InputError as error:
         if not error.problems[0].message.startswith(("There are no rows", "The file is empty")):
             raise
         parcel.empty.append(file.name)
+        return
+    if OF_LEFT_OUT[0] in table.columns:
+        parcel.withheld.extend(table.text(OF_LEFT_OUT[0]))
+    else:
+        parcel.tables.append(table)
+
+
+def _table(file: TableFile, expected: Sequence[str]) -> Table:
+    try:
+        return read_table(file, expected)
+    except InputError as refusal:
+        # Only a refusal of the rows or the headers can be mended, and such a one names its row.
+        table = read_export(file, expected) if refusal.problems[0].row else None
+        if table is None:
+            raise
+        return table
 
 
 def _unzip(name: str, content: bytes) -> dict[str, bytes]:

@@ -11,13 +11,13 @@ from core.problems import InputError, Problem, listing
 from core.tables.table import Table
 from surveys.exchange import export, headers
 from surveys.exchange.columns import read_answers, texts
-from surveys.exchange.headers import Headers, Target
+from surveys.exchange.headers import Headers
 from surveys.exchange.parcel import Parcel
 from surveys.forms.answers import Answers, within
 from surveys.forms.schema import FormSchema
 
 REJECTED = ("rejected", "not approved", "validation_status_not_approved")
-BY_NAME = "From Kobo, export XML values and headers, not labels."
+BY_NAME = "If the labels differ from this form's, export XML values and headers from Kobo."
 
 
 @dataclass
@@ -34,6 +34,7 @@ class Record:
     rejected: bool = False
     folders: tuple[str, ...] = ()
     xml: bytes = b""
+    withheld: set[str] = field(default_factory=set)  # the questions with no column in an export of ours
 
 
 @dataclass
@@ -54,6 +55,11 @@ def from_tables(parcel: Parcel, schemas: Mapping[str, FormSchema], usual: FormSc
         if table is not main and table not in children:
             remedy = "The table of a repeat needs PARENT_KEY or _parent_index."
             found.left_out.append(Problem("This table is no part of the interviews.", remedy, table.name))
+    if parcel.withheld:
+        found.notes.append(
+            f"The export was made without these questions: {listing(parcel.withheld, 50)}. To move "
+            "interviews whole, export them with their personal answers."
+        )
     found.records = _records(main, schemas, usual)
     joining = _Joining(found, main, children, parcel.empty)
     for schema in {record.schema.version: record.schema for record in found.records}.values():
@@ -64,7 +70,7 @@ def from_tables(parcel: Parcel, schemas: Mapping[str, FormSchema], usual: FormSc
 
 def _main(tables: list[Table], schema: FormSchema) -> Table:
     top = Headers(schema, "")
-    fitting = [t for t in tables if any(top.find(name) or name in headers.KEYS for name in t.columns)]
+    fitting = [t for t in tables if set(headers.KEYS) & set(t.columns) or top.targets(t.columns)]
     keyed = [table for table in fitting if set(headers.KEYS) & set(table.columns)] or fitting
     if len(keyed) > 1:
         message = f"Several tables could hold the interviews: {listing(table.name for table in keyed)}."
@@ -150,16 +156,18 @@ class _Joining:
         if not places:
             return {}
         rows, spellings = table.take(list(places)), Headers(schema, repeat)
-        targets: dict[str, Target] = {}
+        targets = spellings.targets(table.columns)
         for header in table.columns:
-            if target := spellings.find(header):
-                targets[header] = target
+            if target := targets.get(header):
                 if target.moved and any(rows.text(header)):
                     self.moved[f"{header} as {target.node.path}"] = None
             elif not headers.BOOKKEEPING.fullmatch(header) and any(rows.text(header)):
                 self.unmatched[table][header] = None
         own = [node.path for node in schema.questions.values() if node.repeat == repeat]
+        lacking = set(own) - {target.node.path for target in targets.values()}
         for record, instance in places.values():
+            if export.STATE in table.columns:
+                record.withheld |= lacking
             for path in own[:1] if repeat else []:  # an instance with no answers is still one
                 record.answers[within(instance, path)] = ""
         for path, answers in read_answers(rows, targets).items():
@@ -212,7 +220,7 @@ def _repeat_of(table: Table, spellings: Mapping[str, Headers]) -> str | None:
         return stated
     merits = {
         repeat: (
-            sum(2 - target.moved for target in map(own.find, table.columns) if target),
+            sum(2 - target.moved for target in own.targets(table.columns).values()),
             _is_named(table.name, repeat),
         )
         for repeat, own in spellings.items()

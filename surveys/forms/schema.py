@@ -26,6 +26,9 @@ class Node:
     choices: Mapping[str, Labels] = field(default_factory=dict)  # all of its list, whatever the filter
     itemset: str = ""  # the expression that gives the choices, with its filter
     attributes: Mapping[str, str] = field(default_factory=dict)  # of the control
+    preload: str = ""  # the kind of value that the device fills in, such as "property" or "timestamp"
+    initial: str = ""  # the expressions of its calculated default and of its triggers
+    choice_value: str = ""  # the child of each item of `itemset` that becomes the answer
 
     @property
     def name(self) -> str:
@@ -69,6 +72,9 @@ def read_schema(xml: str) -> FormSchema:
         return re.sub(r"[\w.-]+:", "", (reference or "").strip()).removeprefix(f"/{local_name(root)}/")
 
     binds = {below_root(bind.get("nodeset")): bind for bind in model.iterfind("{*}bind")}
+    for action in document.iter("{*}setvalue"):
+        path = below_root(action.get("ref"))
+        reader.initial[path] = f"{reader.initial.get(path, '')} {action.get('value', '')}".strip()
     repeats = tuple(below_root(repeat.get("nodeset")) for repeat in body.iter("{*}repeat"))
     shown = body.iter(
         *(
@@ -110,6 +116,7 @@ def read_schema(xml: str) -> FormSchema:
 class _Reader:
     def __init__(self, model: Element, instances: dict[str, Element]) -> None:
         self.instances = instances
+        self.initial: dict[str, str] = {}  # by path
         translations = sorted(
             model.iterfind("{*}itext/{*}translation"), key=lambda t: t.get("default") is None
         )
@@ -127,6 +134,7 @@ class _Reader:
         given = {} if bind is None else {str(key): str(value) for key, value in bind.attrib.items()}
         message = given.get(f"{JAVAROSA}constraintMsg", "")
         itemset = None if control is None else control.find("{*}itemset")
+        value = None if itemset is None else itemset.find("{*}value")
         return Node(
             path=path,
             repeat=repeat,
@@ -140,6 +148,9 @@ class _Reader:
             attributes={}
             if control is None
             else {str(key): str(value) for key, value in control.attrib.items()},
+            preload=given.get(f"{JAVAROSA}preload", ""),
+            initial=self.initial.get(path, ""),
+            choice_value="" if value is None else value.get("ref", ""),
         )
 
     def _by_id(self, text_id: str) -> Labels:

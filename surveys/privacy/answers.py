@@ -12,16 +12,18 @@ MOST_DIGITS = 6  # a phone number, a personal code and a coordinate have more
 
 
 def is_personal(question: Node) -> bool:
-    """By its type or its name. Exports leave these out unless they are asked for."""
+    """By its type or its name. Erasure keeps none of these, and exports of release 0.1 lack them."""
     return question.type in POSITIONS or identifies(question.name)
 
 
-def survives(schema: FormSchema, analysed: Collection[str], path: str, answer: str) -> bool:
+def survives(
+    schema: FormSchema, analysed: Collection[str], path: str, answer: str, marked: Collection[str] = ()
+) -> bool:
     """What erasure keeps is listed, and not what it removes: a name can be typed into any text."""
     question = schema.questions.get(question_path(path))
     if question_path(path) in analysed or path in ("meta/instanceID", "meta/deprecatedID"):
         return True
-    if question is None or is_personal(question):
+    if question is None or is_personal(question) or question.path in marked:
         return False
     if question.control in ("select", "select1"):
         return set(answer.split()) <= question.choices.keys()
@@ -29,8 +31,11 @@ def survives(schema: FormSchema, analysed: Collection[str], path: str, answer: s
     return is_number and sum(map(str.isdigit, answer)) <= MOST_DIGITS
 
 
-def without_personal(schema: FormSchema, analysed: Collection[str], answers: Answers) -> Answers:
-    """Every path stays, since the paths tell how many entries a repeat has."""
+def without_personal(
+    schema: FormSchema, analysed: Collection[str], answers: Answers, marked: Collection[str] = ()
+) -> Answers:
+    """Every path stays, since the paths tell how many entries a repeat has. `marked` are personal."""
     return {
-        path: answer if survives(schema, analysed, path, answer) else "" for path, answer in answers.items()
+        path: answer if survives(schema, analysed, path, answer, marked) else ""
+        for path, answer in answers.items()
     }

@@ -51,7 +51,11 @@ class ExportView(APIView):
                 "kind", enum=list(KINDS), default="xlsx", description="The last two are zip files."
             ),
             OpenApiParameter("state", enum=ReviewState.values, description="Default: all interviews."),
-            OpenApiParameter("personal", bool, description="With names, addresses and positions."),
+            OpenApiParameter(
+                "personal",
+                bool,
+                description="With free text, positions and all else that the table left_out would list.",
+            ),
         ],
         responses={(200, "application/octet-stream"): OpenApiTypes.BINARY, 400: RefusalSerializer},
     )

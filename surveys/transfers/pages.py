@@ -13,6 +13,7 @@ from core.access import study_access
 from core.pages.refusals import refusal_as_message
 from core.problems import InputError
 from surveys.actions.importing import Incomplete
+from surveys.privacy.verdicts import verdicts_of
 from surveys.transfers import inputs
 
 
@@ -31,7 +32,8 @@ def exchange(request: HttpRequest, slug: str) -> HttpResponse:
         counts.update({questionnaire: count, state: count})
     published = access.study.questionnaires.defer("draft").annotate(published=Count("versions"))
     context["questionnaires"] = [
-        (each, counts[each.pk]) for each in published.filter(published__gt=0).order_by("pk")
+        (each, counts[each.pk], [verdict for verdict in verdicts_of(each).values() if verdict.reason])
+        for each in published.filter(published__gt=0).order_by("pk")
     ]
     context |= {"approved": counts["approved"], "waiting": counts["received"]}
     return render(

@@ -37,8 +37,9 @@ def table(study, name):
     return list(csv.DictReader(io.StringIO(content.decode("utf-8-sig"))))
 
 
-def exported(version, kind, state=""):
-    _, file = export_interviews(questionnaire=version.questionnaire, kind=kind, state=state, user=None)
+def exported(version, kind, state="", **options):
+    form = version.questionnaire
+    _, file = export_interviews(questionnaire=form, kind=kind, state=state, user=None, **options)
     with file:
         return file.read()
 

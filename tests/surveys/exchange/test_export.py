@@ -63,7 +63,7 @@ def test_each_repeat_has_a_table_with_keys_to_its_parent_and_the_state_and_case(
 def test_a_renamed_repeat_a_moved_field_and_an_unknown_one_do_not_go_missing(version, second):
     fieldwork.submit(version, fieldwork.ANSWERS | MORE | {"appliance[1]/stray": "kept"})
     fieldwork.submit(second, {"home/area": "60", "stove[1]/kind": "stove", "stove[1]/photo": "b.jpg"})
-    found = tables(exported(version, "csv"))
+    found = tables(exported(version, "csv", personal=True))
     assert columns(found["interviews.csv"], "_version", "area", "home/area", "photo") == [
         ("1", "84.5", "", "a.jpg"),
         ("2", "", "60", ""),
@@ -87,7 +87,7 @@ def test_a_workbook_has_numbers_as_numbers_and_text_as_text(study, version):
 def test_a_question_named_like_a_key_keeps_its_own_column(study):
     version = fieldwork.publish(study, fieldwork.sheets("type | name | label\ntext | KEY | Key", ""))
     fieldwork.submit(version, {"KEY": "under the mat"}, instance_id="uuid:a")
-    content = exported(version, "csv")
+    content = exported(version, "csv", personal=True)
     assert columns(tables(content)["interviews.csv"], "KEY", "/KEY") == [("uuid:a", "under the mat")]
     assert imported(version, {"all.zip": content}).known == 1
 
@@ -113,7 +113,7 @@ def test_our_export_adds_nothing_here_and_the_same_answers_elsewhere(version, se
         ),
         fieldwork.submit(second, {"home/area": "60", "stove[1]/kind": "stove"}),
     ]
-    files = {"all.xlsx" if kind == "xlsx" else "all.zip": exported(version, kind)}
+    files = {"all.xlsx" if kind == "xlsx" else "all.zip": exported(version, kind, personal=True)}
     assert (imported(version, files).known, Interview.objects.count()) == (3, 3)
 
     other = village.create({"study.toml": village.FILES["study.toml"].replace("Village", "Other")})

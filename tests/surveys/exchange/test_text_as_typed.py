@@ -21,6 +21,7 @@ from core.studyfile.bundle import Bundle, from_files
 from core.workspace import Workspace
 from surveys.actions.cases import cases_from_households
 from surveys.actions.erasing import erase_household
+from surveys.actions.marking import mark_questions
 from surveys.models import Interview
 from surveys.sampling.actions import make_cases, take_variances
 from tests import awkward, fieldwork, once
@@ -51,6 +52,8 @@ def survey(seed):
     make_cases(run=draw, user=None)
     study.refresh_from_db()
     version = fieldwork.publish(study, fieldwork.sheets(fieldwork.SURVEY + QUESTIONS))
+    harmless = {"remark": False, "period": False}
+    mark_questions(questionnaire=version.questionnaire, revision=1, personal=harmless, user=None)
     for household_id, period, remark in zip(ids, periods, remarks, strict=True):
         interview(version, household_id, {"remark": remark, "period": period})
     sections = {
