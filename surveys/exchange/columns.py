@@ -9,6 +9,7 @@ from core.tables.cells import same_number, with_points
 from core.tables.numerals import TWO_WAYS
 from core.tables.table import Table
 from surveys.exchange.headers import POINT, Target
+from surveys.exchange.labels import choices_by_label, readings
 from surveys.forms.schema import Node
 
 NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
@@ -34,12 +35,20 @@ def read_answers(table: Table, targets: dict[str, Target]) -> dict[str, list[str
 
 def _answers(table: Table, targets: dict[str, Target]) -> list[str]:
     node, answers = next(iter(targets.values())).node, [""] * len(table)
-    for header in (header for header, target in targets.items() if not target.part):
-        pairs = list(zip(answers, _column(table, header, node), strict=True))
+    parts = {target.part: header for header, target in targets.items() if target.part}
+    for header, target in targets.items():
+        if target.part:
+            continue
+        if target.language is None or not node.choices:
+            column = _column(table, header, node)
+        elif node.control == "select" and node.choices.keys() <= parts.keys():
+            continue  # its ticks are plainer than labels that run together
+        else:
+            column = _from_labels(table, header, node, target.language)
+        pairs = list(zip(answers, column, strict=True))
         message = f"Another column answers {node.path} in another way."
         table.refuse([bool(a and b) and a != b for a, b in pairs], header, message, "Remove one of the two.")
         answers = [a or b for a, b in pairs]
-    parts = {target.part: header for header, target in targets.items() if target.part}
     if parts and node.control == "select":
         ticks = [[choice * ticked for ticked in _ticks(table, header)] for choice, header in parts.items()]
         split = [" ".join(filter(None, row)) for row in zip(*ticks, strict=True)]
@@ -112,6 +121,21 @@ def _choice(cell: str, node: Node) -> str:
         return cell
     alike = [name for name in node.choices if name.lower() == cell.lower() or same_number(name, cell)]
     return alike[0] if len(alike) == 1 else "" if cell in NO_ANSWER else cell
+
+
+def _from_labels(table: Table, header: str, node: Node, language: str) -> list[str]:
+    """A cell that is no label stays as it is: Kobo writes the name of a choice that its form has lost."""
+    cells, names = texts(table, header), choices_by_label(node, language)
+    meant = {}
+    for cell in set(cells):
+        # A spreadsheet turns the label 01 into 1.
+        numbers = [name for label in names if cell and same_number(label, cell) for name in names[label]]
+        found = readings(cell, names, node.control in ("select", "rank")) or numbers
+        meant[cell] = found or [_choice(cell, node)]
+    message = f"This label can mean more than one choice of {node.path}."
+    remedy = "From Kobo, export XML values and headers."
+    table.refuse([len(meant[cell]) > 1 for cell in cells], header, message, remedy)
+    return [meant[cell][0] for cell in cells]
 
 
 def _slashed(table: Table, header: str, cells: list[str]) -> list[str]:

@@ -2,9 +2,11 @@
 
 import re
 from collections import defaultdict
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 from surveys.exchange import export
+from surveys.exchange.labels import by_labels
 from surveys.forms.schema import FormSchema, Node
 
 KEYS = (export.KEY, "_index")
@@ -33,12 +35,14 @@ class Target:
     node: Node
     part: str = ""
     moved: bool = False  # the column puts it in a group that the form does not
+    language: str | None = None  # that of its labels, if the table has labels in place of names
 
 
 class Headers:
     """The spellings of one repeat's questions, or of those outside any repeat."""
 
     def __init__(self, schema: FormSchema, repeat: str) -> None:
+        self._schema, self._repeat = schema, repeat
         nodes = [node for node in schema.questions.values() if node.repeat == repeat]
         self._exact = {node.path.removeprefix(f"{repeat}/"): node for node in nodes}
         self._whole: dict[str, list[Target]] = defaultdict(list)
@@ -50,6 +54,22 @@ class Headers:
                 for text, part in _parts(node, spelling):
                     if Target(node, part) not in (found := self._parts[_plain(text)]):
                         found.append(Target(node, part))
+
+    def targets(self, headers: Sequence[str]) -> dict[str, Target]:
+        """By header. One question's label can be another's name, so a table is read all in one way."""
+        named = {header: target for header in headers if (target := self.find(header))}
+        if export.STATE in headers:  # our own export
+            return named
+        answers = [header for header in headers if not BOOKKEEPING.fullmatch(header) or header == "Status"]
+        labelled = by_labels(self._schema, self._repeat, answers)
+        only_labels = [header for header in labelled.columns if header not in self._exact]
+        only_names = [h for h, target in named.items() if target.node.labels and h not in labelled.columns]
+        # Central has a column Status of its own, and writes no labels.
+        if len(only_labels) <= len(set(only_names) - labelled.ambiguous) or export.KEY in headers:
+            return named
+        found = {header: target for header, target in named.items() if header not in labelled.ambiguous}
+        found |= {header: Target(node, part) for header, (node, part) in labelled.columns.items()}
+        return {h: replace(found[h], language=labelled.language) for h in headers if h in found}
 
     def find(self, header: str) -> Target | None:
         if header in (*export.OF_INTERVIEW, *export.OF_INSTANCE):
