@@ -16,6 +16,7 @@ from surveys.designer import downloads
 from surveys.designer.checking import check_draft, has_unpublished_changes
 from surveys.designer.workbench import Workbench, designer_page, whole
 from surveys.forms.design.auditing import needed_files
+from surveys.forms.design.devices import needs_collect
 from surveys.forms.design.files import ALLOWED, PICTURES
 from surveys.forms.design.targets import ESSENTIALS, TARGETS, UNANSWERED
 from surveys.forms.mapping import COLUMN
@@ -133,6 +134,8 @@ def check(bench: Workbench) -> HttpResponse:
                 questionnaire=questionnaire, revision=bench.revision(), user=user
             )
             messages.success(bench.request, f"Version {made.version} is published.")
+            if any(needs_collect(bench.draft)):
+                messages.warning(bench.request, "It needs ODK Collect: the tablet page cannot fill it in.")
         return redirect(bench.url("design-check"))
 
     if response := bench.attempt(change):
@@ -141,6 +144,7 @@ def check(bench: Workbench) -> HttpResponse:
     sections = {
         "Errors": found.errors,
         "Wrong mappings": found.wrong_mappings,
+        "Needs ODK Collect": found.needs_collect,
         "Unmapped essentials": found.unmapped,
         "Missing pictures and files": found.missing_media,
         "Worth a look": found.doubts,

@@ -23,6 +23,10 @@ class FormVersionSerializer(serializers.Serializer[Any]):
     published_at = serializers.DateTimeField()
 
 
+class PublishedSerializer(FormVersionSerializer):
+    needs_collect = ProblemSerializer(many=True, help_text="What only ODK Collect can fill in.")
+
+
 class OutlineItemSerializer(serializers.Serializer[Any]):
     row = serializers.IntegerField()
     last = serializers.IntegerField(help_text="The row that ends a group.")
@@ -78,6 +82,7 @@ class OpenSerializer(serializers.Serializer[Any]):
 class FormCheckSerializer(serializers.Serializer[Any]):
     form_errors = ProblemSerializer(many=True, source="errors", help_text="These stop publishing.")
     wrong_mappings = ProblemSerializer(many=True, help_text="These stop publishing.")
+    needs_collect = ProblemSerializer(many=True, help_text="The tablet page cannot fill these in.")
     unmapped = ProblemSerializer(many=True)
     missing_media = ProblemSerializer(many=True)
     missing_translations = ProblemSerializer(many=True)

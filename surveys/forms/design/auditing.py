@@ -1,5 +1,6 @@
 """Everything that a designer should know before publishing."""
 
+import dataclasses
 import re
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
@@ -7,16 +8,19 @@ from dataclasses import dataclass
 from core.problems import InputError, Problem
 from core.studyfile.sections import FuelFigures
 from surveys.forms.compiling import compile_form
+from surveys.forms.design.devices import impassable, lesser_on_tablet, needs_collect
 from surveys.forms.design.draft import Draft, fault
 from surveys.forms.design.faults import find_faults
 from surveys.forms.design.languages import phrases
 from surveys.forms.design.letters import defeated_letter_tests, doubtful_letter_tests
+from surveys.forms.design.list_files import faulty_lists
 from surveys.forms.design.outcomes import Outcomes, find_outcomes
 from surveys.forms.design.properties import wrong_fuel_groups
 from surveys.forms.design.references import REFERENCE, compared, unquoted
 from surveys.forms.design.sheet import EXPRESSIONS, MEDIA, YES
 from surveys.forms.design.targets import doubtful_mappings, unmapped_essentials, wrong_mappings
 from surveys.forms.design.trials import MOST_WORK, Trials
+from surveys.privacy import marks
 
 # pyxform's remarks on these are covered by ours, or concern other servers.
 COVERED = re.compile(r"Language '|max-pixels|has no label")
@@ -33,6 +37,7 @@ class Audit:
     missing_media: list[Problem]
     missing_translations: list[Problem]
     doubts: list[Problem]
+    needs_collect: list[Problem] = dataclasses.field(default_factory=list)
 
     @property
     def blocking(self) -> list[Problem]:
@@ -40,7 +45,9 @@ class Audit:
 
     @property
     def warnings(self) -> list[Problem]:
-        return self.unmapped + self.missing_media + self.doubts + self.missing_translations
+        return (
+            self.needs_collect + self.unmapped + self.missing_media + self.doubts + self.missing_translations
+        )
 
 
 def audit(
@@ -70,14 +77,17 @@ def audit(
         *doubtful_mappings(draft),
         *_doubtful_rules(draft),
         *doubtful_letter_tests(draft),
+        *_doubtful_marks(draft),
+        *lesser_on_tablet(draft),
     ]
     return Audit(
-        errors=[*errors, *_wrong_rules(draft, outcomes)],
+        errors=[*errors, *faulty_lists(draft, media, lists or {}), *_wrong_rules(draft, outcomes)],
         wrong_mappings=_wrong_mappings(draft, outcomes),
         unmapped=list(unmapped_essentials(draft)),
         missing_media=[problem for name, problem in needed_files(draft).items() if name not in media],
         missing_translations=list(_missing_translations(draft)),
         doubts=[*dict.fromkeys(doubts), *_lone_pictures(draft), *remarks],
+        needs_collect=list(dict.fromkeys(needs_collect(draft))),
     )
 
 
@@ -86,11 +96,15 @@ def unpublishable(
 ) -> list[Problem]:
     """The check's blocking findings, for a form that has compiled."""
     outcomes = find_outcomes(Trials(draft, lists), figures)
-    return _wrong_rules(draft, outcomes) + _wrong_mappings(draft, outcomes)
+    return [
+        *faulty_lists(draft, lists, lists),
+        *_wrong_rules(draft, outcomes),
+        *_wrong_mappings(draft, outcomes),
+    ]
 
 
 def _wrong_rules(draft: Draft, outcomes: Outcomes) -> list[Problem]:
-    return list(dict.fromkeys([*outcomes.dead_ends, *defeated_letter_tests(draft)]))
+    return list(dict.fromkeys([*impassable(draft), *outcomes.dead_ends, *defeated_letter_tests(draft)]))
 
 
 def _wrong_mappings(draft: Draft, outcomes: Outcomes) -> list[Problem]:
@@ -152,6 +166,13 @@ def _lone_pictures(draft: Draft) -> Iterator[Problem]:
             if (pictures := sheet.texts(row, "image")) and set(draft.languages) - set(pictures):
                 remedy = "Save the question or choice here, and all languages get it."
                 yield fault(sheet.name, row, "image", "The picture is not shown in every language.", remedy)
+
+
+def _doubtful_marks(draft: Draft) -> Iterator[Problem]:
+    for item in draft.items:
+        if not marks.is_understood(cell := draft.survey.get(item.row, marks.COLUMN)):
+            message = "This mark is not understood, so the default export leaves the answer out."
+            yield fault("survey", item.row, marks.COLUMN, message, "Write yes or no.", cell)
 
 
 def _doubtful_rules(draft: Draft) -> Iterator[Problem]:

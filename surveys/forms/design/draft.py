@@ -171,6 +171,10 @@ class Draft:
                 return item
         raise InputError(fault("survey", row, "", "There is no question in this row.", "Choose another."))
 
+    def is_always_asked(self, item: Item) -> bool:
+        skips = (self.survey.get(each.row, "relevant") for each in [*item.around, item])
+        return not item.repeats and not any(skips)
+
     def list_of(self, row: int) -> str:
         if row < 2 or not (name := self.choices.get(row, "list_name")):
             raise InputError(fault("choices", row, "", "There is no choice in this row.", "Choose another."))

@@ -8,7 +8,7 @@ from graphlib import CycleError, TopologicalSorter
 from lxml import etree
 
 from core.problems import Problem, suggestion
-from surveys.forms.design.draft import Draft, fault
+from surveys.forms.design.draft import Draft, Item, fault
 from surveys.forms.design.references import ACTIVE, LITERAL, REFERENCE, TOKEN
 from surveys.forms.design.sheet import EXPRESSIONS, Sheet
 
@@ -48,6 +48,13 @@ def find_faults(draft: Draft) -> list[Problem]:
         if draft.setting(name):
             found.append(fault("settings", draft.settings_row, name, message, "Empty the cell."))
     return found
+
+
+def expressions_of(draft: Draft, item: Item) -> Iterator[tuple[str, str]]:
+    """The field and the text of each cell of a row that a device works out."""
+    for field, _, text in draft.survey.cells(item.row):
+        if field in (*EXPRESSIONS, "default"):
+            yield field, text.translate(AS_PYXFORM_READS)
 
 
 def _headers(draft: Draft) -> Iterator[Problem]:

@@ -10,6 +10,7 @@ from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile
 
 from core.problems import InputError, Problem, listing
 from surveys.forms.compiling import compile_form
+from surveys.forms.lists import has_untidy_header, tidied
 from surveys.forms.sheets import Sheets, to_xlsx
 from surveys.forms.workbook import MOST_BYTES, read_xlsform
 
@@ -71,7 +72,9 @@ def checked_media(files: Mapping[str, bytes]) -> dict[str, bytes]:
             problems.append(Problem(message, "Choose another.", name))
     if problems:
         raise InputError(*problems)
-    return dict(files)
+    # ODK Collect gets a list as it is stored, and would not find the column "name " or one after a tab.
+    untidy = [name for name, content in files.items() if name.endswith(".csv") and has_untidy_header(content)]
+    return dict(files) | {name: tidied(name, files[name]) for name in untidy}
 
 
 def to_zip(stem: str, sheets: Sheets, media: Mapping[str, bytes]) -> bytes:

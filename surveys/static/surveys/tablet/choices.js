@@ -68,7 +68,7 @@ export function select(node, context) {
     list.classList.toggle("across", keyboard || looks(node, "likert", "columns", "columns-pack", "list-nolabel", "list"));
     search.hidden = !wanted && all.length <= LONG_LIST && !looks(node, "autocomplete");
     search.hidden ||= !wanted && node.currentState.isSelectWithImages && all.length <= MOST_SHOWN;
-    clear.hidden = several || !chosen.length || keyboard;
+    clear.hidden = keyboard || (!interview.typed.has(node) && (several || !chosen.length));
     rest.textContent = matching.length > MOST_SHOWN ? t("more_choices") : matching.length ? "" : t("nothing_found");
     if (keyed) keyed.update();
   }
@@ -130,7 +130,7 @@ export function range(node, { interview, aria }) {
     for (const input of radios) input.checked = value !== "" && Number(input.value) === Number(value);
     slider.value = value || start;
     output.textContent = value ? Number(value) : "–";
-    clear.hidden = !value;
+    clear.hidden = !value && !interview.typed.has(node);
   };
   return { element: h("div.stack", {}, scale, clear), update };
 }

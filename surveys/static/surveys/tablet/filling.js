@@ -45,9 +45,10 @@ export class Filling {
     this.next = button("", () => this.#forward(), "primary");
     const { missing, machine_translated: machine } = interview.form;
     const lacking = missing.length > 0 && notice("warning", t("media_missing", { names: missing.join(", ") }));
+    const elsewhere = interview.form.needs_collect && notice("warning", t("needs_collect"));
     const origin = machine && language() !== "en" && h("p.quiet", {}, t("machine_translated"));
     const steps = h("nav.steps", { "aria-label": t("progress") }, !options.sheet && [this.back, this.toggle], this.next);
-    fill(view, !options.sheet && this.progress, options.notices?.(), lacking, this.title, this.body, origin, steps);
+    fill(view, !options.sheet && this.progress, options.notices?.(), elsewhere, lacking, this.title, this.body, origin, steps);
     this.#update();
   }
 

@@ -15,6 +15,7 @@ export function follow(input, text) {
 }
 
 export function text(node, { interview, aria }) {
+  if (looks(node, "long-integer")) return number(node, { interview, aria }); // see earlier.js
   const lines = node.nodeOptions?.rows ?? (looks(node, "multiline") ? 4 : 0);
   const input = h(lines ? "textarea" : "input", {
     ...aria,
@@ -27,9 +28,10 @@ export function text(node, { interview, aria }) {
 }
 
 export function number(node, { interview, aria }) {
-  const whole = node.valueType === "int";
+  const long = looks(node, "long-integer");
+  const whole = long || node.valueType === "int";
   const take = () => {
-    const { value = "", ...fault } = readNumber(input.value, whole);
+    const { value = "", ...fault } = readNumber(input.value, whole, long ? Infinity : undefined);
     interview.set(node, value, fault.problem && { ...fault, text: input.value });
   };
   // On the way from 2 to 12 a count passes 1, which would remove an entry.
