@@ -8,9 +8,9 @@ from django.db import transaction
 from core.actions import audit
 from core.problems import InputError, Problem, suggestion
 from surveys.actions.questionnaires import StaleDraft
+from surveys.exchange.verdicts import verdicts_of
+from surveys.forms.design.marks import with_marks
 from surveys.models import Questionnaire
-from surveys.privacy.marks import with_marks
-from surveys.privacy.verdicts import verdicts_of
 
 
 def mark_questions(

@@ -15,8 +15,8 @@ from surveys.actions.marking import mark_questions
 from surveys.designer import shapes
 from surveys.designer.api import REFUSALS, DesignerView, validated
 from surveys.designer.workbench import Workbench, designer_page, find
+from surveys.exchange.verdicts import verdicts_of
 from surveys.models import Questionnaire
-from surveys.privacy.verdicts import verdicts_of
 from surveys.privacy.withholding import REASONS
 
 ON_A_PAGE = 200

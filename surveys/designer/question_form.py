@@ -6,14 +6,13 @@ from typing import Any
 
 from core.problems import InputError, Problem
 from surveys.designer.workbench import Workbench, picture_cells
-from surveys.forms.design import conditions
+from surveys.forms.design import conditions, marks
 from surveys.forms.design.conditions import Condition, Skip
 from surveys.forms.design.draft import HOLDERS, SELECTS, Draft, Item
 from surveys.forms.design.editing import Edit
 from surveys.forms.design.sheet import NO, YES
 from surveys.forms.design.targets import TARGETS
 from surveys.forms.mapping import COLUMN
-from surveys.privacy import marks
 
 KINDS = {
     "select_one": "One choice",

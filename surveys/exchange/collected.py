@@ -12,13 +12,13 @@ from core.studyfile.bundle import Bundle, base_name
 from core.tables.names import code
 from core.warnings import FIELDWORK_LEFT_OUT, FIELDWORK_MERGED
 from surveys.exchange.overlay import Household, Overlay
+from surveys.exchange.verdicts import marks_of
 from surveys.forms.mapping import LINK, Source
 from surveys.forms.rows import FUEL, interview_rows
 from surveys.methods.origins import TITLES, generated_name
 from surveys.methods.personal import POSITION, identifies
 from surveys.models import FormVersion, Outcome, ReviewState
 from surveys.privacy.answers import POSITIONS
-from surveys.privacy.verdicts import marks_of
 from surveys.privacy.withholding import suggests_identity
 
 PERSONAL_TYPES = (*POSITIONS, "binary")

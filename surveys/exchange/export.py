@@ -14,11 +14,11 @@ from django.db.models import QuerySet
 
 from core.sheets import safe_csv, safe_xlsx
 from core.studyfile.bundle import base_name
+from surveys.exchange.verdicts import verdicts_of
 from surveys.forms.answers import question_path, repeat_instances
 from surveys.forms.schema import FormSchema
 from surveys.models import Attachment, Interview, Questionnaire, Submission
 from surveys.models.submission import NOT_APPLIED
-from surveys.privacy.verdicts import verdicts_of
 from surveys.privacy.withholding import IDS, REASONS, is_note
 
 MAIN = "interviews"

@@ -8,12 +8,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from core.tables.names import code
+from surveys.forms.design.marks import Marks
 from surveys.forms.design.targets import TARGETS
 from surveys.forms.mapping import Source
 from surveys.forms.schema import FormSchema, Node
 from surveys.methods.personal import POSITION, identifies
 from surveys.privacy.answers import POSITIONS
-from surveys.privacy.marks import Marks
 
 REASONS = {
     "marked": "It is marked as personal.",

@@ -13,7 +13,7 @@ from core.access import study_access
 from core.pages.refusals import refusal_as_message
 from core.problems import InputError
 from surveys.actions.importing import Incomplete
-from surveys.privacy.verdicts import verdicts_of
+from surveys.exchange.verdicts import verdicts_of
 from surveys.transfers import inputs
 
 

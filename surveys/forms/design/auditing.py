@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from core.problems import InputError, Problem
 from core.studyfile.sections import FuelFigures
 from surveys.forms.compiling import compile_form
+from surveys.forms.design import marks
 from surveys.forms.design.devices import impassable, lesser_on_tablet, needs_collect
 from surveys.forms.design.draft import Draft, fault
 from surveys.forms.design.faults import find_faults
@@ -20,7 +21,6 @@ from surveys.forms.design.references import REFERENCE, compared, unquoted
 from surveys.forms.design.sheet import EXPRESSIONS, MEDIA, YES
 from surveys.forms.design.targets import doubtful_mappings, unmapped_essentials, wrong_mappings
 from surveys.forms.design.trials import MOST_WORK, Trials
-from surveys.privacy import marks
 
 # pyxform's remarks on these are covered by ours, or concern other servers.
 COVERED = re.compile(r"Language '|max-pixels|has no label")

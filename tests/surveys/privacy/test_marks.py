@@ -11,10 +11,10 @@ from surveys.actions.marking import mark_questions
 from surveys.actions.questionnaires import publish_questionnaire
 from surveys.exchange.collected import collected
 from surveys.forms.compiling import compile_form
+from surveys.forms.design.marks import read_marks
 from surveys.forms.mapping import read_mapping
 from surveys.forms.ready import ready_form
 from surveys.forms.schema import read_schema
-from surveys.privacy.marks import read_marks
 from surveys.privacy.withholding import judge
 from tests import fieldwork
 from tests.surveys.designer.forms import controls

@@ -4,10 +4,10 @@ from contextlib import suppress
 
 from core.problems import InputError
 from surveys.forms.compiling import compile_form
+from surveys.forms.design.marks import Marks, read_marks
 from surveys.forms.mapping import read_mapping
 from surveys.forms.schema import read_schema
 from surveys.models import Questionnaire
-from surveys.privacy.marks import Marks, read_marks
 from surveys.privacy.withholding import Verdict, judge
 
 
