@@ -11,6 +11,7 @@ from surveys.models import Interview
 from surveys.tablet.packages import published_package
 from tests import fieldwork
 from tests.browser.chromium import sign_in
+from tests.browser.tablets import member
 from tests.installation import PASSWORD
 from tests.surveys.tablet.features import FILES, FILLED, asked, calculated, form, row
 
@@ -131,3 +132,16 @@ def test_a_returned_interview_keeps_a_long_number_and_says_what_it_cannot_keep(t
     tablet.unsent(0)
     stored.refresh_from_db()
     assert [stored.answers.get(path, "") for path in answers] == ["9999771234", "3", "", "2024-12-31"]
+
+
+def test_a_supervisor_marks_a_published_question_as_not_personal(tablet, site, photograph):
+    version = fieldwork.publish(
+        site, form(row("text", "brand"), row("text", "owner"), row("integer", "stoves"))
+    )
+    member(site, "supervisor", "supervisor")
+    sign_in(tablet.page, tablet.url, "supervisor", PASSWORD)
+    tablet.page.goto(f"{tablet.url}/studies/village/questionnaires/{version.questionnaire_id}/personal/")
+    tablet.page.get_by_label("BRAND").check()
+    tablet.press("Save the marks")
+    tablet.sees("brand · It is marked as not personal.")
+    photograph(tablet.page, "designer-personal")
