@@ -32,6 +32,7 @@ TABS = {
     "design-lists": "Choices",
     "design-languages": "Languages",
     "design-mapping": "Mapping",
+    "design-personal": "Personal data",
     "design-files": "Files",
     "design-check": "Check and publish",
 }

@@ -9,6 +9,7 @@ from typing import Any
 
 from surveys.forms.compiling import compile_form
 from surveys.forms.fallback import with_fallback
+from surveys.forms.lists import SUFFIXES, tidied
 from surveys.forms.mapping import LINK, read_mapping
 from surveys.forms.schema import read_schema
 from surveys.forms.sheets import Sheets, setting, with_settings
@@ -35,7 +36,8 @@ def draft_package(questionnaire: Questionnaire) -> dict[str, Any]:
 def _package(xml: str, sheets: Sheets, files: Iterable[FormMedia]) -> dict[str, Any]:
     schema = read_schema(xml)
     media = {file.name: _data_url(file) for file in files if file.name in schema.media}
-    return asdict(for_browser(with_fallback(xml), sheets)) | {
+    lists = {file.name: file.upload.read() for file in files if file.name.endswith(SUFFIXES)}
+    return asdict(for_browser(with_fallback(xml), sheets, lists)) | {
         "title": schema.title,
         "links": [source.path for source in read_mapping(sheets) if source.target == LINK],
         "media": media,
@@ -46,4 +48,4 @@ def _package(xml: str, sheets: Sheets, files: Iterable[FormMedia]) -> dict[str, 
 
 def _data_url(file: FormMedia) -> str:
     kind = mimetypes.guess_type(file.name)[0] or "application/octet-stream"
-    return f"data:{kind};base64,{base64.b64encode(file.upload.read()).decode()}"
+    return f"data:{kind};base64,{base64.b64encode(tidied(file.name, file.upload.read())).decode()}"

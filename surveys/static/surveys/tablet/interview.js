@@ -1,5 +1,6 @@
 // One interview in the form engine, with what the engine does not hold: files, and text that is no answer.
 import { remembered, setup, uuid } from "./dom.js";
+import { forNext, unkept, withEarlier } from "./earlier.js";
 import { preferred, t } from "./words.js";
 
 const engine = import(setup.engine);
@@ -68,13 +69,14 @@ export class Interview {
 
   static async open(record, form, files = new Map()) {
     const interview = Object.assign(new Interview(), { record, form, files });
-    await interview.#load();
+    await interview.#load().catch((error) => Promise.reject(form.needs_collect ? new Error(t("needs_collect")) : error));
+    for (const lost of unkept([...relevant(interview.root)].filter(isQuestion), record)) interview.typed.set(...lost);
     return interview;
   }
 
   async #load() {
     const { loadForm } = await engine;
-    this.#loaded = await loadForm(prefilled(this.form, this.record.household_id), {
+    this.#loaded = await loadForm(await withEarlier(prefilled(this.form, this.record.household_id), this.form, this.record), {
       missingResourceBehavior: "BLANK",
       fetchFormAttachment: async (url) => {
         const address = this.media(url);
@@ -155,7 +157,7 @@ export class Interview {
 
   /** Why this question stands in the way, or "". */
   problem(node) {
-    if (this.typed.has(node)) return t(this.typed.get(node).problem);
+    if (this.typed.has(node)) return t(this.typed.get(node).problem, this.typed.get(node));
     const { violation } = node.validationState;
     if (!violation || looks(node, "warning", "label")) return "";
     const own = violation.message?.asString.trim();
@@ -170,6 +172,7 @@ export class Interview {
     return {
       ...this.record,
       xml: this.root.instanceState.instanceXML,
+      for_next: forNext(this.form, this.root.instanceState.instanceXML),
       files: [...new Set(names)].filter((name) => this.files.has(name)),
       typed: typed.map((node) => [node.currentState.reference, this.typed.get(node)]),
       language: this.root.currentState.activeLanguage.language,
