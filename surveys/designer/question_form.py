@@ -6,7 +6,7 @@ from typing import Any
 
 from core.problems import InputError, Problem
 from surveys.designer.workbench import Workbench, picture_cells
-from surveys.forms.design import conditions
+from surveys.forms.design import conditions, marks
 from surveys.forms.design.conditions import Condition, Skip
 from surveys.forms.design.draft import HOLDERS, SELECTS, Draft, Item
 from surveys.forms.design.editing import Edit
@@ -98,6 +98,7 @@ class QuestionForm:
             "maximum": self.limits[1] if self.limits else "",
             "target": "own" if own else target,
             "own_column": target.removeprefix("household.") if own else "",
+            "personal": {None: "", True: "yes", False: "no"}[marks.read_mark(self.cell(marks.COLUMN))],
             "picture": draft.words(draft.survey, item.row, "image") if item else "",
         }
 
@@ -178,6 +179,8 @@ class QuestionForm:
         cells, values = {}, self.values
         if self.changed("required", "required_when"):
             cells["required"] = values["required_when"] or values["required"]
+        if self.changed("personal"):
+            cells[marks.COLUMN] = values["personal"]
         if self.changed("target", "own_column"):
             if values["target"] == "own" and not values["own_column"].isidentifier():
                 remedy = "Use letters, digits and _, as in number_of_residents."
