@@ -81,9 +81,9 @@ def test_pictures_warnings_and_checks_of_a_ready_questionnaire(name, size, acros
     expect(tablet.question("amount_large")).to_be_in_viewport()
     inspect(page, f"{name}-volumes")
     tablet.press("Next")
-    expect(tablet.question("species")).to_be_visible()  # a warning lets one pass
+    tablet.sees("If there are no more, go on.")  # a warning lets one pass
 
-    tablet.press("Next", "Next")
+    tablet.press("Back", "Back")
     tablet.choose("uses", "cosiness")
     tablet.field("heating_percent").fill("70")
     tablet.field("cosiness_percent").fill("20")
@@ -94,7 +94,7 @@ def test_pictures_warnings_and_checks_of_a_ready_questionnaire(name, size, acros
     tablet.press("Overview", "Finish")
     expect(tablet.question("not_100")).to_be_visible()
     tablet.field("cosiness_percent").fill("30")
-    tablet.press("Next", "Add: ")
+    tablet.press("Next", "Next", "Next", "Add: ")
 
     pictures = tablet.question("kind").locator("img")
     expect(pictures.first).to_be_visible()

@@ -1,11 +1,12 @@
 // Goes through the open interview by its controls, to the overview. `given` has, by question name, the answers
 // in the order that they are asked for, and under "+" whether to add an entry each time that is offered.
 // With `guess` every other question gets an answer too. With `timed` each step is timed until it is painted.
+// `screens` has the heading and the height of each screen that was left, those that offer to add an entry too.
 async ({ given, guess = false, timed = false }) => {
   const all = (selector, within = document) => [...within.querySelectorAll(selector)];
   const one = (selector, within = document) => within.querySelector(selector);
   const task = () => new Promise((resolve) => setTimeout(resolve));
-  const walked = { asked: [], answer_ms: [], next_ms: [] };
+  const walked = { asked: [], screens: [], answer_ms: [], next_ms: [] };
 
   async function act(times, action, done = () => true) {
     const started = performance.now();
@@ -61,6 +62,7 @@ async ({ given, guess = false, timed = false }) => {
       continue;
     }
     const first = one(".screen .question");
+    walked.screens.push({ heading: one("main h1").textContent, height: document.documentElement.scrollHeight });
     const onward = (one("button.add") && given["+"]?.shift() && one("button.add")) || one(".steps .primary");
     await act(walked.next_ms, () => onward.click(), () => !first.isConnected || one(".question.wrong"));
     if (first.isConnected) throw new Error(`${one(".question.wrong").dataset.name}: ${one(".question.wrong").textContent}`);

@@ -6,12 +6,14 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import org.javarosa.core.model.FormIndex;
 import org.javarosa.core.model.SelectChoice;
 import org.javarosa.core.model.ValidateOutcome;
 import org.javarosa.core.model.data.AnswerDataFactory;
 import org.javarosa.core.model.data.IAnswerData;
 import org.javarosa.core.model.data.UncastData;
 import org.javarosa.core.model.instance.TreeReference;
+import org.javarosa.form.api.FormEntryCaption;
 import org.javarosa.form.api.FormEntryController;
 import org.javarosa.form.api.FormEntryPrompt;
 import org.javarosa.model.xform.XFormSerializingVisitor;
@@ -21,8 +23,8 @@ import org.javarosa.test.Scenario;
  * Walks through a form with ODK Collect's engine: Fill FORM.xml ANSWERS...
  *
  * <p>Each file of answers has a path, a tab and a value on each line. Beside it come the submission (.xml) and
- * what happened (.log): each question that was shown, each answer that was refused, and what is incomplete.
- * A repeat instance whose value is "(removed)" is deleted after the walk.
+ * what happened (.log): each question that was shown and its screen, each answer that was refused, and what is
+ * incomplete. A repeat instance whose value is "(removed)" is deleted after the walk.
  */
 public class Fill {
     public static void main(String[] files) throws Exception {
@@ -51,6 +53,7 @@ public class Fill {
         for (int event; (event = form.stepToNextEvent()) != FormEntryController.EVENT_END_OF_FORM; ) {
             String path = path(form.getModel().getFormIndex().getReference());
             if (event == FormEntryController.EVENT_PROMPT_NEW_REPEAT) {
+                log.add("screen\tadd " + path);
                 if (answers.keySet().stream().anyMatch(key -> key.startsWith(path + "/"))) form.newRepeat();
             } else if (event == FormEntryController.EVENT_QUESTION) {
                 FormEntryPrompt prompt = form.getModel().getQuestionPrompt();
@@ -58,6 +61,7 @@ public class Fill {
                 if (prompt.getQuestion().getDynamicChoices() != null) {
                     for (SelectChoice choice : prompt.getSelectChoices()) offered.add(choice.getValue());
                 }
+                log.add("screen\t" + path(screen(form).getReference()));
                 log.add("shown\t" + path + "\t" + String.join(" ", offered));
                 if (!answers.containsKey(path)) continue;
                 IAnswerData answer = AnswerDataFactory.template(prompt.getControlType(), prompt.getDataType())
@@ -65,7 +69,16 @@ public class Fill {
                 if (form.answerQuestion(answer, true) != FormEntryController.ANSWER_OK) log.add("refused\t" + path);
             }
         }
+        log.add("screen\tthe end");
         return log;
+    }
+
+    /** Collect shows a question with the outermost field-list that holds it, and else alone. */
+    static FormIndex screen(FormEntryController form) {
+        for (FormEntryCaption around : form.getModel().getCaptionHierarchy()) {
+            if ("field-list".equals(around.getAppearanceHint())) return around.getIndex();
+        }
+        return form.getModel().getFormIndex();
     }
 
     /** Below the root, with positions on the repeats alone. */

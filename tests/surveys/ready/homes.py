@@ -17,7 +17,7 @@ HOMES = {
     | {
         "home/occupancy": "all_year",
         "building/building_period": "from_1961",
-        "more_heating/secondary_heating": "air_pump district",
+        "heating/secondary_heating": "air_pump district",
         "energy/electricity": "9000",
         "energy/electricity_covers": "everything",
         "energy/district_heat": "4000",
@@ -30,17 +30,22 @@ HOMES = {
         "building/built_year": "1955",
         "building/renovated_year": "1990",
         "heating/heating_age": "from_30",
-        "more_heating/secondary_heating": "none",
+        "heating/secondary_heating": "none",
         "storage/wood_storage": "shed",
         "storage/drying_time": "longer",
         "lighting/lit_from": "top",
         "lighting/air_supply": "open",
     },
 }
+# For a home with no appliance, and for one with a stove and one fuel. Counted from the styles' files, with
+# the two screens that offer another fuel and another appliance, and the last, where one finishes.
+SCREENS = {"estonian": (7, 15), "swedish": (8, 14), "finnish": (8, 17)}
 
 
 def fuel(kind="firewood", unit="stacked_m3", amount=6, **percents):
-    wood = {"wood/species": "birch"} | {f"wood/{name}_percent": value for name, value in percents.items()}
+    wood = {"quantity/wood/species": "birch"} | {
+        f"quantity/wood/{name}_percent": value for name, value in percents.items()
+    }
     return {"quantity/fuel_kind": kind, "quantity/unit": unit, "quantity/amount": amount} | wood
 
 
@@ -51,14 +56,18 @@ def appliance(kind="iron_stove", fuels=None, certificate="none", role="main", us
         "details/certificate": certificate,
         **{f"details/{name}": "no" for name in ("storage_tank", "heats_radiators", "heavy_stove")},
         "usage/role": role,
-        "purpose/uses": uses,
-        **{f"purpose/{name}_percent": value for name, value in percents.items()},
+        "usage/purpose/uses": uses,
+        **{f"usage/purpose/{name}_percent": value for name, value in percents.items()},
     }
     return answers | _numbered("fuel", [fuel()] if fuels is None else fuels)
 
 
 def home(*appliances, style="estonian"):
     return HOMES[style] | _numbered("appliances/appliance", appliances)
+
+
+def home_without_appliance(style):
+    return home(style=style) | {"heating/main_heating": "ground_pump", "burning/has_appliance": "no"}
 
 
 def reworked_finnish():

@@ -27,6 +27,7 @@ class Filled:
     shown: dict[str, list[str]]  # each question that came up, with the choices that it offered
     refused: list[str]
     incomplete: list[str]  # the first question that keeps the form from being finished
+    screens: int  # as ODK Collect would show them
     household: dict[str, str]
     appliances: list[dict[str, str]]
 
@@ -65,5 +66,6 @@ def _result(file, schema, sources):
         {line[1]: line[2].split() for line in log if line[0] == "shown"},
         [line[1] for line in log if line[0] == "refused"],
         [line[1] for line in log if line[0] == "incomplete"],
+        len({line[1] for line in log if line[0] == "screen"}),
         *interview_rows(sources, schema, flatten(read_instance(sent).root, schema)),
     )

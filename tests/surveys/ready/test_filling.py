@@ -16,9 +16,11 @@ from tests.fieldwork import publish
 from tests.surveys.ready.homes import (
     ASKED_OF_SOME,
     REWORKED_HOMES,
+    SCREENS,
     appliance,
     fuel,
     home,
+    home_without_appliance,
     reworked_finnish,
     reworked_home,
 )
@@ -166,7 +168,7 @@ def test_two_thirds_of_the_wood_decide_its_species(tmp_path):
     short = home(appliance(fuels=[fuel(birch=70)]), style="finnish")
     filled, stopped = fill(tmp_path, "finnish", home(*appliances, style="finnish"), short)
     assert [row["species"] for row in filled.appliances] == [species for _, species in mixes]
-    assert (filled.incomplete, stopped.incomplete) == ([], [f"{FIRST}/fuel[1]/wood/species_not_100"])
+    assert (filled.incomplete, stopped.incomplete) == ([], [f"{FIRST}/fuel[1]/quantity/wood/species_not_100"])
 
 
 def test_fuels_follow_the_appliance_and_units_the_fuel(tmp_path):
@@ -206,9 +208,9 @@ def test_answers_that_would_spoil_the_table_keep_the_form_from_being_finished(tm
     assert [filled.incomplete for filled in results] == [
         ["appliances/appliance[2]/no_fuel"],
         ["appliances/no_appliance"],
-        [f"{FIRST}/purpose/not_100"],
+        [f"{FIRST}/usage/purpose/not_100"],
         [f"{FIRST}/fuel[1]/quantity/amount"],
-        [f"{FIRST}/purpose/uses"],
+        [f"{FIRST}/usage/purpose/uses"],
         [f"{FIRST}/details/age"],  # the year was refused, so the age is asked for
         [f"{FIRST}/details/age"],
         [f"{FIRST}/fuel[1]/quantity/fuel_twice"],
@@ -241,9 +243,10 @@ def test_implausible_answers_warn_and_do_not_stop_the_interview(tmp_path):
 
 
 @each_style
-def test_a_home_that_burns_nothing_has_no_rows_and_is_not_asked_about_fuel(style, tmp_path):
-    answers = home(style=style) | {"heating/main_heating": "ground_pump", "burning/has_appliance": "no"}
-    [filled] = fill(tmp_path, style, answers)
+def test_a_home_that_burns_nothing_has_no_rows_is_not_asked_about_fuel_and_takes_few_screens(style, tmp_path):
+    filled, with_stove = fill(tmp_path, style, home_without_appliance(style), home(appliance(), style=style))
+    assert (filled.screens, with_stove.screens) == SCREENS[style]
+    assert with_stove.incomplete == []
     assert (filled.incomplete, filled.appliances, filled.household["main_heating"]) == ([], [], "heat pump")
     assert not [
         path for path in filled.shown if path.startswith(("appliances", "waste", "supply", "storage"))

@@ -9,6 +9,7 @@ from core.problems import InputError
 from core.studyfile.sections import APPLIANCE_COLUMNS
 from core.workspace import Workspace
 from surveys.forms.compiling import compile_form
+from surveys.forms.design.draft import Draft
 from surveys.forms.mapping import LINK, read_mapping
 from surveys.forms.ready import FOLDER, READY, ready_form
 from surveys.forms.schema import read_schema
@@ -124,6 +125,25 @@ def test_every_unit_that_is_offered_for_a_fuel_converts_to_energy(style):
     table = "household_id,appliance,fuel,amount,unit\n" + "\n".join(f"1,unknown,{f},1,{u}" for f, u in pairs)
     read = read_appliances(Workspace(bundle("", households="household_id\n1", appliances=table)))
     assert len(read) == len(pairs) and (read["energy_gj"] > 0).all()
+
+
+@each_style
+def test_a_screen_holds_no_repeat_and_its_questions_depend_only_on_those_above(style):
+    draft = Draft(ready_form(style)[0])
+
+    def sources(item):
+        """The questions that decide how it is shown, also by way of calculations."""
+        rules = [draft.survey.get(item.row, rule) for rule in ("relevant", "choice_filter", "calculation")]
+        for name in re.findall(r"\$\{(\w+)}", " ".join(rules)):
+            source = draft.named[name]
+            yield from sources(source) if source.kind == "calculate" else [source]
+
+    screens = [item for item in draft.items if draft.survey.get(item.row, "appearance") == "field-list"]
+    assert len(screens) > 10
+    for screen in screens:
+        for item in (each for each in draft.items if screen in each.around):
+            assert item.kind != "repeat" and item not in screens, item.name
+            assert all(source.row < item.row for source in sources(item)), item.name
 
 
 def test_every_type_is_offered_a_fuel():
