@@ -8,6 +8,7 @@ from functools import cached_property, wraps
 from typing import Any
 from urllib.parse import urlencode
 
+from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -25,6 +26,7 @@ from surveys.forms.design.draft import Draft, sheet_of
 from surveys.forms.design.editing import Edit
 from surveys.forms.design.files import PICTURES
 from surveys.forms.design.sheet import Sheet, meaning
+from surveys.forms.design.stale import StaleTranslation, stale_translations
 from surveys.models import Questionnaire
 
 TABS = {
@@ -96,13 +98,19 @@ class Workbench:
         return current
 
     def save(self, edits: Sequence[Edit], seen: str = "", files: Mapping[str, bytes] | None = None) -> int:
-        return edit_draft(
+        stale_before = len(stale_translations(self.draft))
+        row = edit_draft(
             questionnaire=self.questionnaire,
             revision=self.revision(seen),
             edits=edits,
             files=files,
             user=self.access.user,
         )
+        stale = len(stale_translations(Draft(self.questionnaire.draft)))
+        if stale > stale_before:
+            counted = "1 translation is" if stale == 1 else f"{stale} translations are"
+            messages.warning(self.request, f"{counted} now stale. Translate or confirm under Languages.")
+        return row
 
     def attempt(self, change: Callable[[], HttpResponse], seen: str = "") -> HttpResponse | None:
         """The response to a POST that worked. A refusal is kept for the page to show."""
@@ -118,6 +126,8 @@ class Workbench:
 
     def link(self, problem: Problem) -> str:
         sheet, row = sheet_of(problem), problem.row or 0
+        if isinstance(problem, StaleTranslation):
+            return self.url("design-translate", language=meaning(problem.column)[1], stale=1)
         if problem.key:
             return f"{self.url('design-mapping')}#{problem.key}"
         if problem.file != f"sheet {sheet}":
