@@ -5,13 +5,13 @@
 // record.kept   the XML that the server last confirmed; if the record's is another, this phone has unsent answers
 import { Autosave, claim } from "./autosave.js";
 import { bar, button, fill, h, notice, setup, view } from "./dom.js";
-import { cannotOpen } from "./faults.js";
+import { cannotOpen, explained } from "./faults.js";
 import { Filling } from "./filling.js";
 import { Interview, newRecord, relevant } from "./interview.js";
 import { Outbox, post } from "./outbox.js";
 import { ask, fetchForm, json } from "./server.js";
 import * as store from "./store.js";
-import { language, languageMenu, t } from "./words.js";
+import { language, languageMenu, t, titled } from "./words.js";
 
 const outbox = new Outbox({ path: "", connect: async () => ({ headers: {}, may: () => true }), changed: () => start() });
 let filling = false;
@@ -20,7 +20,8 @@ let opened = false; // the form has been open, so what came with the page may be
 
 function say(title, words, ...more) {
   const draw = () => {
-    bar(h("strong", {}, setup.title), languageMenu(draw));
+    document.title = setup.form ? titled(setup.title) : t("code_title");
+    bar(h("strong", {}, document.title), languageMenu(draw));
     fill(view, h("div.card.stack", {}, h("h1", {}, t(title)), h("p", {}, t(words)), more.map((part) => part())),
       language() !== "en" && h("p.quiet", {}, t("machine_translated")));
   };
@@ -142,7 +143,7 @@ async function start() {
   const records = await store.records(setup.scope).catch(() => []);
   const waiting = records.find((record) => record.state === "outbox");
   if (waiting) {
-    const why = () => waiting.failure && notice("warning", `${t(waiting.failure.reason)} ${waiting.failure.detail}`);
+    const why = () => waiting.failure && notice("warning", explained(waiting.failure));
     return say("not_sent_yet", "keep_open", why, () => button(t("try_again"), () => outbox.wake(true), "primary"));
   }
   const justSent = records.filter((record) => record.sent > performance.timeOrigin);

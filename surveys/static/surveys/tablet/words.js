@@ -6,10 +6,13 @@ let current = "en";
 
 export const language = () => current;
 
+/** The sign-in page shares the choice through a cookie, which a browser may drop sooner than its storage. */
+const inCookie = () => document.cookie.match(/(?:^|; )language=(\w+)/)?.[1];
+
 /** Languages by preference, as two letters. They may include some that only a form has. */
 export function preferred() {
   const asked = new URLSearchParams(location.search).get("language");
-  const all = [asked, remembered("language"), ...navigator.languages];
+  const all = [asked, inCookie(), remembered("language"), ...navigator.languages];
   return all.filter(Boolean).map((code) => code.split("-")[0]);
 }
 
@@ -20,6 +23,14 @@ export function speak(code) {
 
 export const t = (key, values = {}) => wording[current][key].replace(/\{(\w+)}/g, (_, name) => values[name]);
 
+export const knows = (key) => Object.hasOwn(wording.en, key);
+
+/** An XLSForm has one title. A ready questionnaire's is among our words, until its team gives it another. */
+export function titled(title) {
+  const key = Object.keys(wording.en).find((each) => each.startsWith("title_") && wording.en[each] === title);
+  return key ? t(key) : title;
+}
+
 export const when = (time) =>
   new Date(time).toLocaleString(current === "en" ? "en-GB" : current, { dateStyle: "medium", timeStyle: "short" });
 
@@ -28,6 +39,7 @@ export function languageMenu(changed) {
     h("option", { value: code, lang: code, selected: code === current }, words.language_name),
   );
   const onchange = (event) => {
+    document.cookie = `language=${event.target.value}; path=/; max-age=31536000; samesite=lax`;
     speak(remembered("language", event.target.value));
     changed();
   };
