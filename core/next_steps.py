@@ -27,6 +27,8 @@ class Step:
     action: str
     why: str
     url: str
+    words: str = ""  # an interviewer's step has a key in fixtures/tablet, for the other languages
+    count: int = 0
 
 
 def next_steps(access: Access) -> list[Step]:

@@ -73,15 +73,22 @@ def _of_interviewer(access: Access) -> Iterator[Step]:
     sent_back = study.interviews.filter(own, state=ReviewState.RETURNED)
     if returned := sent_back.exclude(submissions__standing=Standing.WAITING).count():
         yield Step(
-            f"Mend {_count(returned, 'returned interview')}", "The supervisor's comment is with each.", page
+            f"Mend {_count(returned, 'returned interview')}",
+            "The supervisor's comment is with each.",
+            page,
+            "step_mend",
+            returned,
         )
     cases = study.cases.filter(interviewer=user).exclude(outcome__in=[Outcome.REFUSED, Outcome.INELIGIBLE])
     if waiting := cases.exclude(interviews__state__in=ANSWERED).count():
         why = "Open the page once while online. From then on it works without a network."
-        yield Step(f"Interview {_count(waiting, 'household')}", why, page)
+        yield Step(f"Interview {_count(waiting, 'household')}", why, page, "step_interview", waiting)
     elif not returned and "fieldwork" not in access.rights:
         yield Step(
-            "Open the tablet page", "No household is waiting for you. Your supervisor assigns them.", page
+            "Open the tablet page",
+            "No household is waiting for you. Your supervisor assigns them.",
+            page,
+            "step_open",
         )
 
 

@@ -7,6 +7,8 @@ from collections.abc import Callable
 from django.http import HttpRequest, HttpResponse, HttpResponseBase, JsonResponse
 from django.shortcuts import render
 
+from core.wording import language_of
+
 LARGEST_REQUEST = 2**30
 POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; connect-src 'self'; "
@@ -21,7 +23,8 @@ def refusal(request: HttpRequest, status: int, message: str) -> HttpResponse:
     """It reads neither session nor database."""
     if request.path.startswith("/api/"):
         return JsonResponse({"detail": message}, status=status)
-    return render(None, "400.html", {"problems": [message]}, status=status)
+    context = {"problems": [message], "status": status, "in_language": language_of(request)}
+    return render(None, "400.html", context, status=status)
 
 
 class GuardMiddleware:

@@ -9,13 +9,14 @@ from django.conf import settings
 from django.contrib.auth.decorators import login_not_required
 from django.db import DatabaseError, InterfaceError, OperationalError
 from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import render
 from django.utils import timezone
-from django.views import defaults
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
 from core.guards.middleware import refusal
 from core.models import Job, State, WorkerSign
+from core.wording import language_of
 
 OUTAGES = (OperationalError, InterfaceError, OSError)
 UNAVAILABLE = (
@@ -27,7 +28,7 @@ LEAST_FREE_BYTES = 2**30
 def server_error(request: HttpRequest) -> HttpResponse:
     """Django calls this while it handles the exception, wherever that arose."""
     if not isinstance(sys.exception(), OUTAGES):
-        return defaults.server_error(request)
+        return render(None, "500.html", {"in_language": language_of(request)}, status=500)
     response = refusal(request, 503, UNAVAILABLE)
     response["Retry-After"] = "30"
     return response

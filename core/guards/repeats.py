@@ -28,13 +28,10 @@ from django.utils.crypto import salted_hmac
 
 from core.access import study_access
 from core.models import SentForm
+from core.wording import say
 
 LONGEST_WAIT_SECONDS = 30
 LOOK_SECONDS = 0.1
-REPEATED = (
-    "This form had been sent already, so nothing was done a second time. "
-    "To do the same again, open its page anew."
-)
 
 
 @dataclass
@@ -149,8 +146,8 @@ def _with_entries(location: str, request: HttpRequest) -> str:
 
 def _answer_repeat(request: HttpRequest, sent: SentForm, slug: str | None) -> HttpResponse:
     if sent.location:
-        messages.warning(request, REPEATED)
+        messages.warning(request, say(request, "repeated"))
         return HttpResponseRedirect(_with_entries(sent.location, request))
     # The first answer was a page, which may have shown a secret or a household, and so was not kept.
-    context = {"access": study_access(request, slug) if slug else None, "done": sent.done, "text": REPEATED}
+    context = {"access": study_access(request, slug) if slug else None, "done": sent.done}
     return render(request, "core/repeated.html", context, status=200 if sent.done else 409)

@@ -19,6 +19,7 @@ from surveys.forms.design.auditing import calculates_media, needed_files, unpubl
 from surveys.forms.design.draft import Draft
 from surveys.forms.design.editing import Edit, apply_edits
 from surveys.forms.design.files import checked_media, read_upload, unpacked
+from surveys.forms.design.stale import marked_upload
 from surveys.forms.fallback import with_fallback
 from surveys.forms.lists import SUFFIXES
 from surveys.forms.ready import READY, ready_form
@@ -147,6 +148,7 @@ def replace_draft(
 ) -> None:
     """The form keeps its id, and the media that the upload does not replace."""
     sheets, media = read_upload(files)
+    sheets = marked_upload(questionnaire.draft, sheets)
     with transaction.atomic():
         _save(questionnaire, revision, with_settings(sheets, form_id=questionnaire.form_id))
         put_media(questionnaire=questionnaire, media=media)

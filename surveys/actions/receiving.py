@@ -50,11 +50,14 @@ _NAMESAKES = "SELECT * FROM surveys_submission WHERE study_id = %s AND instance_
 
 
 class Refused(Exception):
-    """Nothing was stored, so the client must keep its copy. `status` is HTTP's."""
+    """Nothing was stored, so the client must keep its copy. `status` is HTTP's.
 
-    def __init__(self, status: int, message: str) -> None:
+    `code` is the key of its words in fixtures/tablet, where the status alone does not say enough.
+    """
+
+    def __init__(self, status: int, message: str, code: str = "") -> None:
         super().__init__(message)
-        self.status = status
+        self.status, self.code = status, code
 
 
 @dataclass(frozen=True)
@@ -67,6 +70,15 @@ class Receipt:
     @property
     def status(self) -> int:
         return 409 if self.submission.conflict else 201
+
+    @property
+    def code(self) -> str:
+        """The key of the message's words in fixtures/tablet."""
+        if self.submission.standing == Standing.SURPLUS:
+            return "already_answered_help"
+        if not self.submission.is_applied:
+            return "revision_waits"
+        return "both_kept" if self.submission.conflict else "received"
 
     @property
     def message(self) -> str:
@@ -274,7 +286,11 @@ def _edited(arrival: _Arrival) -> Submission | None:
         )
     if earlier := revisions.first():
         return earlier
-    raise Refused(404, "This edits an interview that is not here, or not yours. Send that one first.")
+    raise Refused(
+        404,
+        "This edits an interview that is not here, or not yours. Send that one first.",
+        "unknown_original",
+    )
 
 
 def _attach(submission: Submission, files: Mapping[str, bytes]) -> bool:

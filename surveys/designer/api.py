@@ -22,6 +22,7 @@ from surveys.designer import downloads, shapes
 from surveys.designer.checking import check_draft
 from surveys.designer.workbench import find
 from surveys.forms.design.draft import Draft
+from surveys.forms.design.stale import stale_translations
 from surveys.models import Questionnaire
 
 REFUSALS = {400: RefusalSerializer, 409: RefusalSerializer}
@@ -147,15 +148,14 @@ class CheckView(DesignerView):
 
 
 class VersionsView(DesignerView):
-    @extend_schema(
-        request=shapes.RevisionSerializer, responses={201: shapes.FormVersionSerializer, **REFUSALS}
-    )
+    @extend_schema(request=shapes.RevisionSerializer, responses={201: shapes.PublishedSerializer, **REFUSALS})
     def post(self, request: Request, slug: str, questionnaire_id: int) -> Response:
         """Publish the draft."""
         access, questionnaire = find(request, slug, questionnaire_id)
         revision = _read(shapes.RevisionSerializer, request.data)["revision"]
         made = actions.publish_questionnaire(questionnaire=questionnaire, revision=revision, user=access.user)
-        return Response(shapes.FormVersionSerializer(made).data, status=201)
+        published = vars(made) | {"stale_translations": stale_translations(Draft(made.sheets))}
+        return Response(shapes.PublishedSerializer(published).data, status=201)
 
 
 class DraftFileView(DesignerView):

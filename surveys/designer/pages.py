@@ -13,7 +13,7 @@ from core.problems import InputError, Problem
 from core.stale import StaleWrite
 from surveys.actions import questionnaires as actions
 from surveys.designer import downloads
-from surveys.designer.checking import check_draft, has_unpublished_changes
+from surveys.designer.checking import check_draft, has_unpublished_changes, published_message
 from surveys.designer.workbench import Workbench, designer_page, whole
 from surveys.forms.design.auditing import needed_files
 from surveys.forms.design.files import ALLOWED, PICTURES
@@ -132,7 +132,7 @@ def check(bench: Workbench) -> HttpResponse:
             made = actions.publish_questionnaire(
                 questionnaire=questionnaire, revision=bench.revision(), user=user
             )
-            messages.success(bench.request, f"Version {made.version} is published.")
+            messages.success(bench.request, published_message(made))
         return redirect(bench.url("design-check"))
 
     if response := bench.attempt(change):
@@ -144,6 +144,7 @@ def check(bench: Workbench) -> HttpResponse:
         "Unmapped essentials": found.unmapped,
         "Missing pictures and files": found.missing_media,
         "Worth a look": found.doubts,
+        "Stale translations": found.stale_translations,
         "Missing translations": found.missing_translations,
     }
     versions = questionnaire.versions.defer("sheets", "xml").select_related("published_by").order_by("-pk")

@@ -23,6 +23,10 @@ class FormVersionSerializer(serializers.Serializer[Any]):
     published_at = serializers.DateTimeField()
 
 
+class PublishedSerializer(FormVersionSerializer):
+    stale_translations = ProblemSerializer(many=True)
+
+
 class OutlineItemSerializer(serializers.Serializer[Any]):
     row = serializers.IntegerField()
     last = serializers.IntegerField(help_text="The row that ends a group.")
@@ -81,4 +85,5 @@ class FormCheckSerializer(serializers.Serializer[Any]):
     unmapped = ProblemSerializer(many=True)
     missing_media = ProblemSerializer(many=True)
     missing_translations = ProblemSerializer(many=True)
+    stale_translations = ProblemSerializer(many=True)
     doubts = ProblemSerializer(many=True)

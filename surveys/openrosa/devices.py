@@ -24,6 +24,8 @@ from core.models import Token
 from core.pages.refusals import refusal_as_message
 from core.problems import InputError, Problem, listing
 from core.qr import qr_svg
+from core.wording import LANGUAGES
+from surveys.openrosa.language import key_in
 
 
 def setup_code(server_url: str, name: str) -> str:
@@ -47,13 +49,13 @@ def _devices(access: Access) -> QuerySet[Token]:
     return tokens if "review" in access.rights else tokens.filter(user=access.user)
 
 
-def _set_up(request: HttpRequest, access: Access, username: str, label: str) -> dict[str, str]:
+def _set_up(request: HttpRequest, access: Access, username: str, label: str, language: str) -> dict[str, str]:
     people = _people(access)
     if username not in people:
         remedy = f"Choose from: {listing(people)}."
         raise InputError(Problem("You cannot set up a device for this person.", remedy, value=username))
     key = issue_token(person=people[username], label=label.strip(), user=access.user, study=access.study)
-    url = public_url(request, f"/odk/{key}")
+    url = public_url(request, f"/odk/{key_in(language, key)}")
     return {"username": username, "server_url": url, "setup_code": setup_code(url, access.study.name)}
 
 
@@ -63,7 +65,8 @@ def devices(request: HttpRequest, slug: str) -> HttpResponse:
     context: dict[str, Any] = {"access": access, "people": list(_people(access)), "devices": _devices(access)}
     if request.method == "POST":
         with refusal_as_message(request):
-            made = _set_up(request, access, request.POST.get("username", ""), request.POST.get("label", ""))
+            entered = [request.POST.get(name, "") for name in ("username", "label", "language")]
+            made = _set_up(request, access, *entered)
             context |= {"made": made, "qr": qr_svg(made["setup_code"])}
     context["reachable"] = public_url(request, "/").startswith("https://")
     return render(request, "surveys/openrosa/devices.html", context)
@@ -78,10 +81,11 @@ def revoke(request: HttpRequest, slug: str, token_id: int) -> HttpResponse:
 
 class DeviceSerializer(serializers.ModelSerializer[Token]):
     username = serializers.CharField(source="user.username")
+    language = serializers.ChoiceField(LANGUAGES, default="en", write_only=True, help_text="Of the replies.")
 
     class Meta:
         model = Token
-        fields = ["id", "username", "label", "created_at"]
+        fields = ["id", "username", "label", "language", "created_at"]
 
 
 class SetupSerializer(serializers.Serializer[Any]):
@@ -101,7 +105,8 @@ class DevicesView(APIView):
         access, given = study_access(request, slug, "collect"), DeviceSerializer(data=request.data)
         given.is_valid(raise_exception=True)
         username, label = given.validated_data["user"]["username"], given.validated_data.get("label", "")
-        return Response(_set_up(request, access, username, label), status=201)
+        language = given.validated_data["language"]
+        return Response(_set_up(request, access, username, label, language), status=201)
 
 
 class DeviceView(APIView):

@@ -86,7 +86,7 @@ def submission(request: HttpRequest, device: Device) -> HttpResponse:
     receipt = receive_submission(
         xml=parts[0], files=files, studies=device.studies, user=device.user, channel=Channel.COLLECT
     )
-    return reply(receipt.status, receipt.message)
+    return reply(request, receipt.status, receipt.message, receipt.code)
 
 
 @endpoint("GET", "HEAD", "POST")

@@ -19,7 +19,9 @@ from lxml import etree
 from core.access import studies_for
 from core.guards.outages import OUTAGES, UNAVAILABLE
 from core.models import Study, Token
+from core.wording import words_in
 from surveys.actions.receiving import Refused
+from surveys.openrosa.language import token_of, told
 
 ACCEPTED_BYTES = 100 * 2**20  # clients split a larger submission over several requests
 log = logging.getLogger(__name__)
@@ -48,8 +50,9 @@ def xml_response(content: bytes) -> HttpResponse:
     return HttpResponse(content, content_type="text/xml; charset=utf-8")
 
 
-def reply(status: int, message: str) -> HttpResponse:
+def reply(request: HttpRequest, status: int, english: str, code: str = "") -> HttpResponse:
     """Collect shows the message to the interviewer."""
+    message = told(request, status, code, english)
     response = document("http://openrosa.org/http/response", "OpenRosaResponse", "message", [{"": message}])
     response.status_code = status
     return response
@@ -68,14 +71,14 @@ def endpoint(*methods: str) -> Callable[[View], View]:
                     raise Refused(405, f"This address takes {' and '.join(methods)}.")
                 response = view(request, _device(key), **rest)
             except Refused as refusal:
-                response = reply(refusal.status, str(refusal))
+                response = reply(request, refusal.status, str(refusal), refusal.code)
             except Http404:
-                response = reply(404, "There is no such form or file. Get the list of forms again.")
+                response = reply(request, 404, words_in("en")["no_such_form"], "no_such_form")
             except (MultiPartParserError, SuspiciousOperation) as error:
-                response = reply(400, f"The request cannot be read: {error}")
+                response = reply(request, 400, f"The request cannot be read: {error}")
             except OUTAGES:
                 log.exception("A device's request could not be served.")
-                response = reply(503, UNAVAILABLE)
+                response = reply(request, 503, UNAVAILABLE)
             response["X-OpenRosa-Version"] = "1.0"
             response["X-OpenRosa-Accept-Content-Length"] = ACCEPTED_BYTES
             response["Date"] = http_date()
@@ -87,10 +90,8 @@ def endpoint(*methods: str) -> Callable[[View], View]:
 
 
 def _device(key: str) -> Device:
-    token = Token.find(key)
+    token = Token.find(token_of(key))
     if token is None:
-        raise Refused(
-            403, "This device's token is unknown or revoked. Keep your forms, and ask for a new code."
-        )
+        raise Refused(403, words_in("en")["unknown_device"], "unknown_device")
     studies = studies_for(token.user, "collect")
     return Device(key, token.user, studies.filter(pk=token.study_id) if token.study_id else studies)

@@ -39,7 +39,8 @@ def deliver(
             draft=draft,
         )
     except Refused as refusal:
-        return Response({"detail": str(refusal)}, status=refusal.status)
+        code = {"code": refusal.code} if refusal.code else {}
+        return Response({"detail": str(refusal), **code}, status=refusal.status)
     sizes = {name: len(content) for name, content in files.items()}
     body = {"received": receipt.submission.instance_id, "files": sizes, "detail": receipt.message}
     if receipt.submission.standing == Standing.SURPLUS:

@@ -1,7 +1,7 @@
 """Everything that a designer should know before publishing."""
 
 import re
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from core.problems import InputError, Problem
@@ -33,6 +33,7 @@ class Audit:
     missing_media: list[Problem]
     missing_translations: list[Problem]
     doubts: list[Problem]
+    stale_translations: Sequence[Problem] = ()
 
     @property
     def blocking(self) -> list[Problem]:
@@ -40,7 +41,8 @@ class Audit:
 
     @property
     def warnings(self) -> list[Problem]:
-        return self.unmapped + self.missing_media + self.doubts + self.missing_translations
+        translations = [*self.stale_translations, *self.missing_translations]
+        return self.unmapped + self.missing_media + self.doubts + translations
 
 
 def audit(

@@ -1,6 +1,6 @@
 // The interviewer's first page: what came back, what is half done, and where to go next.
 import { button, fill, folded, h, notice } from "./dom.js";
-import { t, when } from "./words.js";
+import { t, titled, when } from "./words.js";
 import { addressOf, mine, stillReturned, work } from "./work.js";
 
 const PAGE = 50;
@@ -37,7 +37,7 @@ export const row = (href, title, detail, mark) =>
 
 export function returnedCard(returned, revise) {
   const action = returned.editable ? button(t("revise"), () => revise(returned), "primary") : h("p", {}, t("not_editable"));
-  const title = addressOf(returned.household_id) || returned.form.title;
+  const title = addressOf(returned.household_id) || titled(returned.form.title);
   return notice("warning.stack", h("strong", {}, `${t("returned")}: ${title}`), h("p.comment", {}, returned.comment), h("div", {}, action));
 }
 
@@ -62,7 +62,7 @@ export function addresses({ begin, revise }) {
     const listed = new Set(work.cases.map((place) => place.household_id));
     const loose = mine().filter((record) => record.state === "draft" && !listed.has(record.household_id));
     const draftRow = (record) =>
-      row(`#/interview/${record.id}`, record.household_id || record.form.title, when(record.changed), badge({ state: "draft" }));
+      row(`#/interview/${record.id}`, record.household_id || titled(record.form.title), when(record.changed), badge({ state: "draft" }));
     const caseRow = (each) => {
       const { household_id: id, address, name } = each.place;
       return row(`#/case/${encodeURIComponent(id)}`, address || id, [name, address && id].filter(Boolean).join(" · "), badge(each));
@@ -76,7 +76,7 @@ export function addresses({ begin, revise }) {
     count.textContent = all.length ? t("done_of", { n: done, all: all.length }) : work.fetched ? t("no_addresses") : "";
     search.hidden = !all.length;
     fill(list, found.slice(0, most).map(caseRow), all.length > 0 && !found.length && h("p", {}, t("nothing_found")));
-    const named = (form) => (work.forms.length > 1 ? `: ${form.title}` : "");
+    const named = (form) => (work.forms.length > 1 ? `: ${titled(form.title)}` : "");
     fill(
       below,
       found.length > most && button(t("show_more"), more),

@@ -1,5 +1,6 @@
 // Saves an open interview after every change, and makes a noise when it cannot.
 import { alarm, button, h, uuid } from "./dom.js";
+import { technical } from "./faults.js";
 import { download } from "./rescue.js";
 import * as store from "./store.js";
 import { t } from "./words.js";
@@ -70,7 +71,7 @@ export class Autosave {
       this.failed = true;
       const rescue = () => download([{ record: this.interview.snapshot(), files: [...files.values()], form }]);
       const actions = [button(t("try_again"), () => this.save()), button(t("save_file"), rescue)];
-      alarm(h("strong", {}, t("save_failed")), h("small", {}, error.message), h("div.buttons", {}, actions));
+      alarm(h("strong", {}, t("save_failed")), technical(error.message), h("div.buttons", {}, actions));
     }
     return !this.failed;
   }

@@ -2,14 +2,14 @@
 import { addresses } from "./addresses.js";
 import { Autosave, claim } from "./autosave.js";
 import { bar, button, fill, h, notice, setup, view } from "./dom.js";
-import { cannotOpen, report } from "./faults.js";
+import { cannotOpen, explained, report } from "./faults.js";
 import { Filling } from "./filling.js";
 import { household } from "./household.js";
 import { Interview, newRecord } from "./interview.js";
 import { paper } from "./paper.js";
 import { fetchForm } from "./server.js";
 import * as store from "./store.js";
-import { explained, unsent } from "./unsent.js";
+import { unsent } from "./unsent.js";
 import { language, languageMenu, speak, t, when } from "./words.js";
 import { addressOf, mine, outbox, reload, signOut, start, synchronise, work } from "./work.js";
 

@@ -6,7 +6,7 @@ import { overview, problemsOf } from "./overview.js";
 import { isWarning, question } from "./question.js";
 import { blankEntry, entries, wayOut } from "./repeats.js";
 import { heading, questionsOf, screensOf } from "./screens.js";
-import { language, speak, t } from "./words.js";
+import { language, speak, t, titled } from "./words.js";
 
 export class Filling {
   #parts = new Map(); // by node or screen key: {element, update}
@@ -36,7 +36,7 @@ export class Filling {
     this.#parts.clear();
     speak(codeOf(this.root.currentState.activeLanguage));
     const leave = options.leave && button(t(options.leaveLabel), options.leave);
-    bar(leave, h("strong", {}, options.title), this.#languages());
+    bar(leave, h("strong", {}, titled(options.title)), this.#languages());
     this.progress = h("progress", { "aria-label": t("progress") });
     this.title = h("h1", { tabindex: "-1", dir: "auto" });
     this.body = h(options.sheet ? "div.sheet" : "div.screen", { onkeydown: (event) => this.#enter(event) });
@@ -109,7 +109,7 @@ export class Filling {
     Object.assign(this.progress, { max: screens.length || 1, value: last ? screens.length : this.#index });
     if (options.sheet) return this.#showSheet();
     if (this.#reviewing) return this.#showOverview();
-    this.title.textContent = heading(screen) || interview.form.title;
+    this.title.textContent = heading(screen) || titled(interview.form.title);
     const shown = new Set(this.body.children);
     arrange(this.body, this.#elements(screen));
     const warning = [...this.body.querySelectorAll(".question.notice")].find((element) => !shown.has(element));
@@ -117,7 +117,7 @@ export class Filling {
   }
 
   #showSheet() {
-    this.title.textContent = this.interview.form.title;
+    this.title.textContent = titled(this.interview.form.title);
     let above = "";
     const elements = this.screens.flatMap((screen) => {
       const title = heading(screen);

@@ -3,7 +3,7 @@ import { badge, returnedCard, row, standing, visitsOf } from "./addresses.js";
 import { button, cleaned, fill, h, notice, uuid } from "./dom.js";
 import { newRecord } from "./interview.js";
 import * as store from "./store.js";
-import { t, when } from "./words.js";
+import { t, titled, when } from "./words.js";
 import { caseOf, outbox, reload, stillReturned, work } from "./work.js";
 
 const OUTCOMES = ["not_home", "refused", "ineligible", "appointment"];
@@ -54,7 +54,7 @@ export function household(id, { begin, revise }) {
     const drafts = now.records.filter((record) => record.state === "draft");
     const done = place.answered || ["unsent", "answered"].includes(now.state);
     const startButton = (offered) => {
-      const words = t("start") + (work.forms.length > 1 ? `: ${offered.title}` : "");
+      const words = t("start") + (work.forms.length > 1 ? `: ${titled(offered.title)}` : "");
       return button(words, () => (!done || confirm(t("start_again"))) && begin(offered, id), done ? "" : "primary");
     };
     const fresh = work.forms.filter((offered) => !drafts.some((draft) => draft.form.form_id === offered.form_id));
@@ -69,7 +69,7 @@ export function household(id, { begin, revise }) {
         place.phone && h("a.button", { href: `tel:${place.phone.replace(/[^\d+]/g, "")}` }, place.phone),
         (place.address || place.latitude !== null) && h("a.button", { href: map }, t("map"))),
       stillReturned().filter((each) => each.household_id === id).map((each) => returnedCard(each, revise)),
-      drafts.map((draft) => row(`#/interview/${draft.id}`, t("resume"), `${draft.form.title} · ${when(draft.changed)}`, "›")),
+      drafts.map((draft) => row(`#/interview/${draft.id}`, t("resume"), `${titled(draft.form.title)} · ${when(draft.changed)}`, "›")),
       fresh.map(startButton),
       !work.forms.length && notice("warning", t("no_forms")),
     );

@@ -117,7 +117,7 @@ export class Outbox {
     } catch (error) {
       const failures = (this.#retries.get(id)?.failures ?? 0) + 1;
       this.#retries.set(id, { failures, at: performance.now() + pause(failures, 300) });
-      const failure = { reason: error.reason ?? "storage_failed", detail: error.detail ?? error.message };
+      const failure = { reason: error.reason ?? "storage_failed", detail: error.detail ?? error.message, code: error.code };
       // The server stored nothing, and never will as it is. The answers become a draft again.
       const changes = error.code === "out_of_date" ? { state: "draft", tried: false, outOfDate: true } : { failure };
       await store.amend(id, "outbox", () => changes).catch(() => {});

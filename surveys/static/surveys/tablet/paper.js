@@ -1,7 +1,7 @@
 // The start of a paper form: whose is it?
 import { button, cleaned, fill, h, notice } from "./dom.js";
 import { ask } from "./server.js";
-import { t } from "./words.js";
+import { t, titled } from "./words.js";
 import { caseOf, mine, work } from "./work.js";
 
 export function paper({ begin }) {
@@ -16,7 +16,7 @@ export function paper({ begin }) {
     const place = asked ?? caseOf(id);
     const keyed = mine().some((record) => !record.visit && record.household_id === id);
     const doubt = (!place && t("unknown_household")) || ((place.answered || keyed) && t("start_again"));
-    const starts = work.forms.map((form) => button(`${t("start")}: ${form.title}`, () => begin(form, id, "paper"), "primary"));
+    const starts = work.forms.map((form) => button(`${t("start")}: ${titled(form.title)}`, () => begin(form, id, "paper"), "primary"));
     fill(found, place && h("p", {}, h("strong", {}, [id, place.address, place.name].filter(Boolean).join(" · "))),
       doubt && notice("warning", doubt), starts);
     if (!doubt) starts[0]?.focus(); // a doubt takes more than another Enter

@@ -2,6 +2,9 @@
 import { setup } from "./dom.js";
 import * as store from "./store.js";
 
+// The words for a refusal that has no code of its own. surveys/openrosa/language.py has the same.
+const BY_STATUS = { 403: "not_allowed", 404: "not_found", 413: "too_much_sent", 429: "too_often" };
+
 /** `reason` is the key of the words that explain it; `detail` and `code` are what the server said. */
 export class Failure extends Error {
   constructor(reason, detail = "", code = "") {
@@ -22,14 +25,15 @@ export async function ask(path, { seconds = 30, ...options } = {}) {
   if (response.status === 204) return {};
   if (response.status === 401) throw new Failure("signed_out");
   if (response.status >= 500) throw new Failure("server_error");
+  const usual = BY_STATUS[response.status] ?? "unreadable";
   let body;
   try {
     body = JSON.parse(text) ?? {};
   } catch {
-    throw response.status >= 400 ? new Failure("refused_by_server", `HTTP ${response.status}`) : new Failure("no_receipt");
+    throw response.status >= 400 ? new Failure("refused_by_server", `HTTP ${response.status}`, usual) : new Failure("no_receipt");
   }
   if (response.ok || (response.status === 409 && body.received)) return body;
-  throw new Failure("refused_by_server", body.detail ?? text.slice(0, 300), body.code);
+  throw new Failure("refused_by_server", body.detail ?? text.slice(0, 300), body.code ?? usual);
 }
 
 export const json = (method, body, headers = {}) => ({

@@ -1,16 +1,15 @@
 // The outbox page: what has not reached the server, and why.
 import { button, fill, h, notice } from "./dom.js";
+import { explained } from "./faults.js";
 import { loadFromFile, saveToFile } from "./rescue.js";
 import * as store from "./store.js";
-import { t, when } from "./words.js";
+import { t, titled, when } from "./words.js";
 import { addressOf, maySend, mine, outbox, reload, synchronise, work } from "./work.js";
 
 const RECENT = 30;
 
-export const explained = (failure) => `${t(failure.reason ?? "storage_failed")} ${failure.detail ?? failure.message}`.trim();
-
 function item(record, ...more) {
-  const kind = record.visit ? t(record.visit.outcome) : record.form.title;
+  const kind = record.visit ? t(record.visit.outcome) : titled(record.form.title);
   const detail = [kind, when(record.sent ?? record.changed), record.author !== work.user && record.author];
   const title = h("strong.line", {}, addressOf(record.household_id) || kind);
   const [status, ...actions] = more;
