@@ -5,12 +5,13 @@ import sys
 from django.contrib.auth.decorators import login_not_required
 from django.db import DatabaseError, InterfaceError, OperationalError
 from django.http import HttpRequest, HttpResponse, JsonResponse
-from django.views import defaults
+from django.shortcuts import render
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
 from core.guards import parts
 from core.guards.middleware import refusal
+from core.wording import language_of
 
 OUTAGES = (OperationalError, InterfaceError, OSError)
 UNAVAILABLE = (
@@ -21,7 +22,7 @@ UNAVAILABLE = (
 def server_error(request: HttpRequest) -> HttpResponse:
     """Django calls this while it handles the exception, wherever that arose."""
     if not isinstance(sys.exception(), OUTAGES):
-        return defaults.server_error(request)
+        return render(None, "500.html", {"in_language": language_of(request)}, status=500)
     response = refusal(request, 503, UNAVAILABLE)
     response["Retry-After"] = "30"
     return response

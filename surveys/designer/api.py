@@ -23,6 +23,7 @@ from surveys.designer.checking import check_draft
 from surveys.designer.workbench import find
 from surveys.forms.design.devices import needs_collect
 from surveys.forms.design.draft import Draft
+from surveys.forms.design.stale import stale_translations
 from surveys.models import Questionnaire
 
 REFUSALS = {400: RefusalSerializer, 409: RefusalSerializer}
@@ -154,9 +155,9 @@ class VersionsView(DesignerView):
         access, questionnaire = find(request, slug, questionnaire_id)
         revision = validated(shapes.RevisionSerializer, request.data)["revision"]
         made = actions.publish_questionnaire(questionnaire=questionnaire, revision=revision, user=access.user)
-        details = dict(shapes.FormVersionSerializer(made).data)
-        details["needs_collect"] = list(needs_collect(Draft(made.sheets)))
-        return Response(shapes.PublishedSerializer(details).data, status=201)
+        draft = Draft(made.sheets)
+        notes = {"needs_collect": list(needs_collect(draft)), "stale_translations": stale_translations(draft)}
+        return Response(shapes.PublishedSerializer(vars(made) | notes).data, status=201)
 
 
 class DraftFileView(DesignerView):

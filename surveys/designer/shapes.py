@@ -25,6 +25,7 @@ class FormVersionSerializer(serializers.Serializer[Any]):
 
 class PublishedSerializer(FormVersionSerializer):
     needs_collect = ProblemSerializer(many=True, help_text="What only ODK Collect can fill in.")
+    stale_translations = ProblemSerializer(many=True)
 
 
 class OutlineItemSerializer(serializers.Serializer[Any]):
@@ -86,4 +87,5 @@ class FormCheckSerializer(serializers.Serializer[Any]):
     unmapped = ProblemSerializer(many=True)
     missing_media = ProblemSerializer(many=True)
     missing_translations = ProblemSerializer(many=True)
+    stale_translations = ProblemSerializer(many=True)
     doubts = ProblemSerializer(many=True)

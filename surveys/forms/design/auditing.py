@@ -1,8 +1,7 @@
 """Everything that a designer should know before publishing."""
 
-import dataclasses
 import re
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from core.problems import InputError, Problem
@@ -37,7 +36,8 @@ class Audit:
     missing_media: list[Problem]
     missing_translations: list[Problem]
     doubts: list[Problem]
-    needs_collect: list[Problem] = dataclasses.field(default_factory=list)
+    needs_collect: Sequence[Problem] = ()
+    stale_translations: Sequence[Problem] = ()
 
     @property
     def blocking(self) -> list[Problem]:
@@ -45,9 +45,8 @@ class Audit:
 
     @property
     def warnings(self) -> list[Problem]:
-        return (
-            self.needs_collect + self.unmapped + self.missing_media + self.doubts + self.missing_translations
-        )
+        translations = [*self.stale_translations, *self.missing_translations]
+        return [*self.needs_collect, *self.unmapped, *self.missing_media, *self.doubts, *translations]
 
 
 def audit(
