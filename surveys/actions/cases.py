@@ -1,6 +1,6 @@
 """Make cases from a sample list, and give them to interviewers."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -13,6 +13,7 @@ from core.access import RIGHTS, Access
 from core.actions import audit
 from core.models import AuditEvent, Study
 from core.problems import InputError, Problem, listing
+from core.stale import StaleWrite
 from core.studyfile.validation import parse
 from core.tables.names import code
 from core.tables.reader import read_table
@@ -145,8 +146,8 @@ def _with_changed_register(study: Study, changed: Mapping[int, set[str]]) -> lis
 
 def _check_again(study: Study, interviews: list[int]) -> None:
     """They stay unchecked, which keeps them from approval, until their turn comes after the commit."""
-    for start in range(0, len(interviews), IDS_PER_QUERY):
-        Interview.objects.filter(pk__in=interviews[start : start + IDS_PER_QUERY]).update(flag_count=None)
+    for chunk in _chunks(interviews):
+        Interview.objects.filter(pk__in=chunk).update(flag_count=None)
     if interviews:
         transaction.on_commit(partial(_check_unchecked, study))
 
@@ -161,7 +162,7 @@ def _check_unchecked(study: Study) -> None:
 def assign(*, study: Study, cases: QuerySet[Case], interviewer: User | None, user: User | None) -> int:
     """None takes the cases from whoever has them. Returns how many there were."""
     if interviewer:
-        _require_collectors(study, [interviewer])
+        require_collectors(study, [interviewer])
     count = study.cases.filter(pk__in=cases.values("pk")).update(interviewer=interviewer)
     name = interviewer.username if interviewer else None
     audit.record("cases assigned", user=user, study=study, interviewer=name, cases=count)
@@ -176,22 +177,61 @@ def share_evenly(
     people = list(dict.fromkeys(interviewers))
     if not people:
         raise InputError(Problem("No interviewer is chosen.", "Choose at least one.", key="interviewers"))
-    _require_collectors(study, people)
+    require_collectors(study, people)
     ids = list(study.cases.filter(pk__in=cases.values("pk")).values_list("pk", flat=True))
-    for person, stretch in zip(
-        people, np.array_split(np.array(ids, dtype=np.int64), len(people)), strict=True
-    ):
-        for start in range(0, len(stretch), IDS_PER_QUERY):
-            Case.objects.filter(pk__in=stretch[start : start + IDS_PER_QUERY].tolist()).update(
-                interviewer=person
-            )
-        audit.record(
-            "cases assigned", user=user, study=study, interviewer=person.username, cases=len(stretch)
-        )
+    _share(study, ids, people, user)
     return len(ids)
 
 
-def _require_collectors(study: Study, people: Sequence[User]) -> None:
+@transaction.atomic
+def assign_as_shown(
+    *, study: Study, shown: Mapping[int, int | None], interviewers: Sequence[User], user: User | None
+) -> int:
+    """`shown` has, by case id, the id of the interviewer that it was shown with.
+
+    Each person gets a stretch of it, in its order. With none, the cases are taken back. It raises StaleWrite
+    if somebody has given one of them to a third person meanwhile.
+    """
+    Study.objects.select_for_update(no_key=True).get(pk=study.pk)  # one such change at a time
+    people = list(dict.fromkeys(interviewers))
+    require_collectors(study, people)
+    ids, takers = list(shown), people or [None]
+    wanted = {pk: person and person.pk for person, stretch in _stretches(ids, takers) for pk in stretch}
+    held = study.cases.values_list("pk", "interviewer", "household_id", "interviewer__username")
+    now = [row for chunk in _chunks(ids) for row in held.filter(pk__in=chunk)]
+    remedy = "Nothing was saved. Look at them again, and repeat your change."
+    if len(now) < len(ids):
+        raise StaleWrite(Problem("Some of these cases are no longer in the study.", remedy))
+    moved = [
+        f"{household} to {name or 'nobody'}"
+        for pk, holder, household, name in now
+        if holder not in (shown[pk], wanted[pk])
+    ]
+    if moved:
+        raise StaleWrite(Problem(f"These cases were assigned meanwhile: {listing(moved)}.", remedy))
+    if any(holder != wanted[pk] for pk, holder, *_ in now):  # a repeat changes and records nothing
+        _share(study, ids, takers, user)
+    return len(ids)
+
+
+def _stretches(ids: list[int], people: Sequence[User | None]) -> Iterator[tuple[User | None, list[int]]]:
+    stretches = np.array_split(np.array(ids, dtype=np.int64), len(people))
+    return zip(people, (stretch.tolist() for stretch in stretches), strict=True)
+
+
+def _chunks(ids: list[int]) -> Iterator[list[int]]:
+    return (ids[start : start + IDS_PER_QUERY] for start in range(0, len(ids), IDS_PER_QUERY))
+
+
+def _share(study: Study, ids: list[int], people: Sequence[User | None], user: User | None) -> None:
+    for person, stretch in _stretches(ids, people):
+        for chunk in _chunks(stretch):
+            Case.objects.filter(pk__in=chunk).update(interviewer=person)
+        name = person.username if person else None
+        audit.record("cases assigned", user=user, study=study, interviewer=name, cases=len(stretch))
+
+
+def require_collectors(study: Study, people: Sequence[User]) -> None:
     able = set(User.objects.filter(Q(pk__in=collectors(study)) | Q(is_superuser=True, is_active=True)))
     for person in people:
         if person not in able:

@@ -16,6 +16,7 @@ from core.models import Study
 from core.problems import InputError, Problem, listing
 from core.stale import StaleWrite, fingerprint, refuse_stale
 from surveys.actions.cases import IDS_PER_QUERY
+from surveys.actions.letter_codes import give_out_codes
 from surveys.actions.visits import record_visit
 from surveys.models import Case, Contact, Outcome, Visit
 from surveys.models.states import REFUSED, effect_on, state_of
@@ -131,6 +132,7 @@ def mark_sent(*, study: Study, cases: QuerySet[Case], kind: str, user: User | No
     """`kind` is invitation or reminder. A case keeps the date of its first invitation and latest reminder."""
     chosen, now = study.cases.filter(pk__in=cases.values("pk")), timezone.now()
     if kind == "invitation":
+        give_out_codes(study, chosen, anew=False)
         count = chosen.filter(invited_at=None).update(invited_at=now)
     else:
         count = chosen.exclude(invited_at=None).update(reminded_at=now)
@@ -143,7 +145,7 @@ def remove_untouched(*, study: Study, cases: QuerySet[Case], user: User | None) 
     """Only cases with no interviewer, letter, visit or interview: to drop others would hide nonresponse."""
     untouched = study.cases.filter(
         pk__in=cases.values("pk"), interviewer=None, invited_at=None, visits=None, interviews=None
-    )
+    ).filter(back_check=None)
     ids = list(untouched.select_for_update(of=["self"]).values_list("pk", flat=True))
     for start in range(0, len(ids), IDS_PER_QUERY):
         Case.objects.filter(pk__in=ids[start : start + IDS_PER_QUERY]).only("pk").delete()

@@ -14,6 +14,8 @@ from core.problems import InputError, Problem, suggestion
 from core.stale import StaleWrite, fingerprint, refuse_stale
 from core.studyfile.schema import catalogue_of
 from core.studyfile.validation import parse
+from surveys.actions.letter_codes import keep_sent_codes
+from surveys.forms.backcheck import is_named_back_check, only_links
 from surveys.forms.compiling import compile_form
 from surveys.forms.design.auditing import calculates_media, needed_files, unpublishable
 from surveys.forms.design.draft import Draft
@@ -23,7 +25,7 @@ from surveys.forms.fallback import with_fallback
 from surveys.forms.lists import SUFFIXES
 from surveys.forms.ready import READY, ready_form
 from surveys.forms.sheets import Sheets, setting, with_settings
-from surveys.models import FormVersion, Questionnaire
+from surveys.models import FormVersion, Purpose, Questionnaire
 
 ENGLISH = "English (en)"
 
@@ -187,6 +189,8 @@ def publish_questionnaire(
         current = Questionnaire.objects.select_for_update().get(pk=questionnaire.pk)
         if current.revision != questionnaire.revision or current.versions.count() != len(taken):
             raise StaleDraft
+        if not taken:
+            keep_sent_codes(questionnaire.study)
         version = questionnaire.versions.create(
             version=name, sheets=sheets, xml=with_fallback(compiled.xml), published_by=user
         )
@@ -201,7 +205,27 @@ def publish_questionnaire(
         for file_name, details in files.items():
             version.media.create(questionnaire=questionnaire, name=file_name, **details)
         _record("published", questionnaire, user, version=name)
+        if not taken:
+            _recognise_back_checks(questionnaire, user)
     return version
+
+
+def _recognise_back_checks(published: Questionnaire, user: User | None) -> None:
+    """After a form's first publishing. A purpose that somebody stated stays, as does a form in use."""
+    forms = published.study.questionnaires.exclude(purpose=Purpose.BACK_CHECK).defer("draft")
+    newest = {form: version for form in forms if (version := form.latest())}
+    named = {form for form in newest if is_named_back_check(newest[form].schema)}
+    for form, version in newest.items():
+        others = [newest[other] for other in newest if other != form and other not in named]
+        if form.purpose or not others or form.versions.filter(interviews__isnull=False).exists():
+            continue
+        is_short = form == published and any(
+            only_links(version.schema, version.mapping, main.schema, main.mapping) for main in others
+        )
+        if form in named or is_short:
+            forms.filter(pk=form.pk).update(purpose=Purpose.BACK_CHECK)
+            _record("purpose changed", form, user, purpose=Purpose.BACK_CHECK)
+    published.refresh_from_db(fields=["purpose"])
 
 
 @transaction.atomic
@@ -214,6 +238,7 @@ def set_open(
         raise StaleDraft
     questionnaire.is_open = is_open
     if current.is_open != is_open:
+        keep_sent_codes(questionnaire.study)
         questionnaire.save(update_fields=["is_open"])
         _record("opened" if is_open else "closed", questionnaire, user)
 

@@ -18,10 +18,12 @@ from rest_framework.views import APIView
 
 from core.access import Access, study_access
 from core.api.errors import RefusalSerializer
+from core.api.inputs import Input
 from core.api.results import CsvRenderer
 from core.problems import InputError, Problem, suggestion
 from surveys.actions import casework
 from surveys.actions.cases import cases_from_households
+from surveys.actions.letter_codes import show_codes
 from surveys.cases import api_records as records
 from surveys.cases import inputs
 from surveys.cases.letters import case_list
@@ -40,11 +42,11 @@ class Pages(PageNumberPagination):
     page_size = 500
 
 
-class FromHouseholdsSerializer(inputs.Input):
+class FromHouseholdsSerializer(Input):
     unanswered_only = serializers.BooleanField()
 
 
-class ChosenCasesSerializer(inputs.Input):
+class ChosenCasesSerializer(Input):
     cases = serializers.ListField(child=serializers.IntegerField(), required=False, max_length=900)
     all = serializers.BooleanField(default=False, help_text="In place of ids: all that the filters find.")
     seen = serializers.CharField(required=False, help_text="As the list gave it for the same filters.")
@@ -72,7 +74,9 @@ def _chosen(request: Request, access: Access, given: dict[str, Any]) -> Iterator
 
 
 def _case(access: Access, case_id: int) -> Case:
-    return get_object_or_404(detailed(access.study.cases.all()).prefetch_related("visits__user"), pk=case_id)
+    case = get_object_or_404(detailed(access.study.cases.all()).prefetch_related("visits__user"), pk=case_id)
+    show_codes(access.study, [case.pk])
+    return case
 
 
 class CasesView(APIView):
@@ -96,6 +100,7 @@ class CasesView(APIView):
         seen = casework.selection_stamp(selection.cases())
         ids = pages.paginate_queryset(selection.cases().values_list("pk", flat=True), request)
         shown = detailed(Case.objects.filter(pk__in=ids or []))
+        show_codes(access.study, ids or [])
         response = pages.get_paginated_response(records.CaseSerializer(shown, many=True).data)
         response.data["seen"] = seen
         return response

@@ -10,7 +10,8 @@ from rest_framework import serializers
 
 from core.access import Access
 from core.actions.people import find_user
-from core.problems import InputError, Problem, listing, suggestion
+from core.api.inputs import Input
+from core.problems import InputError, Problem, listing
 from core.studyfile.bundle import base_name
 from core.tables.source import Reading, TableFile
 from surveys.actions.cases import Loaded, assign, load_cases, share_evenly
@@ -18,25 +19,6 @@ from surveys.exchange.sample_list import LONGEST
 from surveys.methods.personal import OF_SEVERAL, PARTS
 from surveys.models import Case, Outcome
 from surveys.models.states import MOVES
-
-
-class Input(serializers.Serializer[Any]):
-    """A misspelt key is refused: passed over, it could widen a bulk change or expose a personal column."""
-
-    @classmethod
-    def read(cls, data: Any) -> dict[str, Any]:
-        given = cls(data=data)
-        if not given.is_valid():
-            raise InputError(
-                *(Problem(_said(errors), "Correct it.", key=key) for key, errors in given.errors.items())
-            )
-        for key in set(data) - {*given.fields, "csrfmiddlewaretoken"}:
-            raise InputError(Problem("There is no such field.", suggestion(key, given.fields), key=key))
-        return dict(given.validated_data)
-
-
-def _said(errors: Any) -> str:
-    return " ".join(map(_said, errors.values()) if isinstance(errors, dict) else errors)
 
 
 class Degrees(serializers.FloatField):

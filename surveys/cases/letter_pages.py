@@ -11,6 +11,7 @@ from core.addresses import public_url
 from core.pages.refusals import refusal_as_message
 from core.studyfile.validation import parse
 from surveys.actions.casework import mark_sent
+from surveys.actions.letter_codes import give_out_codes
 from surveys.cases.inputs import named_cases
 from surveys.cases.letters import RESPOND, case_list, cautions, recipients, write_letter
 from surveys.cases.pages import counted, paged
@@ -46,6 +47,7 @@ def letters(request: HttpRequest, slug: str, kind: str) -> HttpResponse:
             return redirect("cases", slug)
         after = request.GET.get("after", "")
         cases = cases.filter(pk__gt=after if after.isascii() and after.isdigit() and len(after) < 18 else 0)
+        give_out_codes(access.study, access.study.cases.filter(pk__in=cases.values("pk")[:BATCH]))
         batch = [
             write_letter(request, case, kind, settings) for case in cases.select_related("contact")[:BATCH]
         ]

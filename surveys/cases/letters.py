@@ -23,9 +23,10 @@ from core.qr import qr_svg
 from core.sheets import safe_csv
 from core.studyfile.sections.collection import Collection
 from core.tables.names import code
+from surveys.actions.letter_codes import CodeForms, give_out_codes
 from surveys.cases.selection import Selection
 from surveys.cases.status import ANSWERED, status
-from surveys.models import Case, FormVersion, Outcome
+from surveys.models import Case, Outcome
 
 RESPOND = "/s/"  # it is on paper, so it can never move
 WINDOW_LINES, WINDOW_LETTERS = 6, 38  # what letters.css leaves room for
@@ -109,8 +110,7 @@ def cautions(study: Study, settings: Collection, address: str, letters: list[Let
         found.append(
             "Self-response is off, so the codes will not work. Turn it on in the Fieldwork settings."
         )
-    if not FormVersion.objects.filter(questionnaire__study=study, questionnaire__is_open=True).exists():
-        found.append("No questionnaire is published and open, so there is nothing to answer yet.")
+    found += _form_cautions(CodeForms(study), [letter.case for letter in letters])
     if _is_loopback(urlsplit(address).hostname or ""):
         found.append(
             f"The letters point to {address}, which opens on this computer alone. "
@@ -131,6 +131,25 @@ def cautions(study: Study, settings: Collection, address: str, letters: list[Let
     return found
 
 
+def _form_cautions(forms: CodeForms, cases: list[Case]) -> list[str]:
+    if not forms.open:
+        return ["No questionnaire is published and open, so there is nothing to answer yet."]
+    opened = {case: forms.of(case) for case in cases}
+    found = []
+    if dead := [case for case, form in opened.items() if form is None]:
+        found.append(
+            f"The questionnaire of these codes is not open: {listing(dead)}. Open it, or name an open one "
+            "in the Fieldwork settings."
+        )
+    titles = sorted({f"{form.title} ({form.form_id})" for form in opened.values() if form})
+    if titles and len(forms.open) > 1:
+        found.append(
+            f"Several questionnaires are open. These codes open {listing(titles)}. For letters that are "
+            "not yet marked as sent, you can name another in the Fieldwork settings."
+        )
+    return found
+
+
 def _too_long(lines: list[str]) -> bool:
     return sum(-(-len(line) // WINDOW_LETTERS) for line in lines) > WINDOW_LINES
 
@@ -146,6 +165,7 @@ def case_list(
     request: HttpRequest, access: Access, selection: Selection, cases: QuerySet[Case], name: str
 ) -> HttpResponse:
     """A CSV file for phoning round, or for a printing house."""
+    give_out_codes(access.study, cases)
     contact = [f"contact__{field}" for field in ("name", "address", "phone")]
     shown = ["household_id", *contact, "interviewer__username", "status"]
     found = cases.annotate(status=status()).values_list(

@@ -23,6 +23,7 @@ from core.stale import StaleWrite
 from core.tables.source import Reading
 from surveys.actions import casework
 from surveys.actions.cases import Loaded, cases_from_households, collectors
+from surveys.actions.letter_codes import show_codes
 from surveys.cases import inputs
 from surveys.cases.chart import answers_over_time
 from surveys.cases.letters import case_list, printed
@@ -191,6 +192,7 @@ def case(request: HttpRequest, slug: str, case_id: int) -> HttpResponse:
         else:
             messages.success(request, "Saved.")
             return redirect("case", slug, case_id)
+    show_codes(access.study, [found.pk])
     contact = getattr(found, "contact", Contact())
     stored = {
         name: "" if (value := getattr(contact, name)) is None else str(value) for name in Contact.PERSONAL

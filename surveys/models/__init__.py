@@ -1,11 +1,15 @@
+from surveys.models.backcheck import BackCheck, BackCheckFile, BackCheckSubmission
 from surveys.models.case import Case, Contact, Outcome, Visit
 from surveys.models.interview import Correction, Interview, ReviewEvent, ReviewState
-from surveys.models.questionnaire import FormMedia, FormVersion, Questionnaire
+from surveys.models.questionnaire import FormMedia, FormVersion, Purpose, Questionnaire
 from surveys.models.response import UnfinishedResponse
 from surveys.models.submission import Attachment, Channel, Standing, Submission
 
 __all__ = [
     "Attachment",
+    "BackCheck",
+    "BackCheckFile",
+    "BackCheckSubmission",
     "Case",
     "Channel",
     "Contact",
@@ -14,6 +18,7 @@ __all__ = [
     "FormVersion",
     "Interview",
     "Outcome",
+    "Purpose",
     "Questionnaire",
     "ReviewEvent",
     "ReviewState",

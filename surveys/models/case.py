@@ -31,6 +31,13 @@ class Case(models.Model):
     code = models.CharField(
         max_length=12, unique=True, default=new_code, help_text="Of the invitation letter."
     )
+    letter_form = models.ForeignKey(
+        "surveys.Questionnaire",
+        models.SET_NULL,
+        null=True,
+        related_name="+",
+        help_text="The questionnaire that the code was given out for.",
+    )
     outcome = models.CharField(max_length=12, choices=Outcome, blank=True, help_text="Of the latest visit.")
     appointment_at = models.DateTimeField(null=True)
     invited_at = models.DateTimeField(null=True)

@@ -9,6 +9,11 @@ from surveys.forms.mapping import Source, read_mapping
 from surveys.forms.schema import FormSchema, read_schema
 
 
+class Purpose(models.TextChoices):
+    INTERVIEW = "interview", "Interviews"
+    BACK_CHECK = "back_check", "Back-checks"
+
+
 class Questionnaire(models.Model):
     """A form and its draft. OpenRosa names a form by its id alone, so that is unique across studies."""
 
@@ -22,6 +27,9 @@ class Questionnaire(models.Model):
     is_open = models.BooleanField(
         default=True, help_text="A closed form is not offered, but is still received."
     )
+    purpose = models.CharField(
+        max_length=10, choices=Purpose, blank=True, help_text="Until it is stated, it takes interviews."
+    )
     created_at = models.DateTimeField(auto_now_add=True)
 
     class Meta:
@@ -29,6 +37,10 @@ class Questionnaire(models.Model):
 
     def __str__(self) -> str:
         return self.title
+
+    @property
+    def is_for_back_checks(self) -> bool:
+        return self.purpose == Purpose.BACK_CHECK
 
     def latest(self) -> "FormVersion | None":
         return self.versions.last()

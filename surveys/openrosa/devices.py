@@ -24,6 +24,7 @@ from core.models import Token
 from core.pages.refusals import refusal_as_message
 from core.problems import InputError, Problem, listing
 from core.qr import qr_svg
+from surveys.actions.backchecks import given_to
 
 
 def setup_code(server_url: str, name: str) -> str:
@@ -65,6 +66,7 @@ def devices(request: HttpRequest, slug: str) -> HttpResponse:
         with refusal_as_message(request):
             made = _set_up(request, access, request.POST.get("username", ""), request.POST.get("label", ""))
             context |= {"made": made, "qr": qr_svg(made["setup_code"])}
+    context["back_checks"] = [each for each in given_to(access.study, access.user) if each.state == "waiting"]
     context["reachable"] = public_url(request, "/").startswith("https://")
     return render(request, "surveys/openrosa/devices.html", context)
 

@@ -3,15 +3,17 @@
 import hashlib
 from collections.abc import Mapping
 
+from django.db.models import Q
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 
+from core.access import studies_for
 from core.addresses import public_url
 from core.downloads import attachment
 from core.guards.middleware import stated_length
 from surveys.actions.receiving import Refused, receive_submission
-from surveys.models import Channel, FormVersion, Questionnaire
+from surveys.models import Channel, FormVersion, Purpose, Questionnaire
 from surveys.openrosa.protocol import ACCEPTED_BYTES, Device, document, endpoint, reply, xml_response
 
 XML_PART = "xml_submission_file"
@@ -20,6 +22,9 @@ XML_PART = "xml_submission_file"
 @endpoint("GET", "HEAD")
 def form_list(request: HttpRequest, device: Device) -> HttpResponse:
     offered = Questionnaire.objects.filter(study__in=device.studies, is_open=True)
+    # Interviewers are not to learn which questions are asked again, unless they ask them.
+    checking = Q(back_checks__checker=device.user) | Q(study__in=studies_for(device.user, "fieldwork"))
+    offered = offered.filter(~Q(purpose=Purpose.BACK_CHECK) | Q(pk__in=offered.filter(checking).values("pk")))
     if "formID" in request.GET:
         offered = offered.filter(form_id=request.GET["formID"].replace("\0", ""))
     entries: list[Mapping[str, str]] = []

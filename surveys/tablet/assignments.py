@@ -7,16 +7,18 @@ from lxml import etree
 
 from core.access import Access
 from core.models import Study
+from surveys.actions.backchecks import given_to
 from surveys.actions.revising import returned_stamp
 from surveys.actions.visits import office_stamp
 from surveys.forms.answers import to_tree
-from surveys.models import Case, FormVersion, Interview, ReviewState, Standing
+from surveys.models import BackCheck, Case, FormVersion, Interview, Purpose, ReviewState, Standing
 from surveys.tablet.packages import form_key
 
 
 def open_versions(study: Study) -> QuerySet[FormVersion]:
-    """The newest version of each open questionnaire."""
-    newest = study.questionnaires.filter(is_open=True).annotate(newest=Max("versions")).values("newest")
+    """The newest version of each open questionnaire that takes interviews."""
+    forms = study.questionnaires.filter(is_open=True).exclude(purpose=Purpose.BACK_CHECK)
+    newest = forms.annotate(newest=Max("versions")).values("newest")
     versions = FormVersion.objects.filter(pk__in=newest).select_related("questionnaire")
     return versions.order_by("questionnaire")
 
@@ -31,6 +33,7 @@ def assignments(access: Access) -> dict[str, Any]:
         "user": access.user.username,
         "forms": [_form(version) for version in open_versions(access.study)],
         "cases": described(access.study.cases.filter(interviewer=access.user)),
+        "back_checks": _back_checks(access),
         "returned": [_returned(each) for each in returned.prefetch_related("events", "submissions")],
     }
 
@@ -41,18 +44,43 @@ def described(cases: QuerySet[Case]) -> list[dict[str, Any]]:
     return [_case(case, case.answered) for case in cases.annotate(answered=Exists(standing))]
 
 
-def _case(case: Case, answered: bool) -> dict[str, Any]:
+def _contact(case: Case) -> dict[str, Any]:
     contact = getattr(case, "contact", None)
     return {
         "household_id": case.household_id,
         **{name: getattr(contact, name, "") for name in ("name", "address", "phone")},
         **{name: getattr(contact, name, None) for name in ("latitude", "longitude")},
+    }
+
+
+def _case(case: Case, answered: bool) -> dict[str, Any]:
+    return {
+        **_contact(case),
         "answered": answered,
         "outcome": case.outcome,
         "appointment_at": case.appointment_at,
         "visits": list(case.visits.all()),
         "seen": office_stamp(case),
     }
+
+
+def _back_checks(access: Access) -> list[dict[str, Any]]:
+    """Nothing of the interview goes along: neither its answers nor who made it."""
+    given = list(given_to(access.study, access.user))
+    questionnaires = {each.questionnaire for each in given}
+    forms = {each.pk: _form(version) for each in questionnaires if (version := each.latest())}
+    return [
+        {**_contact(each.case), **_progress(each), "form": forms[each.questionnaire_id]}
+        for each in given
+        if each.case
+    ]
+
+
+def _progress(back_check: BackCheck) -> dict[str, Any]:
+    latest = {"outcome": back_check.outcome, "appointment_at": back_check.appointment_at}
+    visit = {**latest, "client_id": back_check.attempt_id, "at": back_check.attempt_at}
+    visits = [{**visit, "note": back_check.note, "overruled": False}] if back_check.outcome else []
+    return {**latest, "answered": back_check.is_answered, "visits": visits, "seen": ""}
 
 
 def _form(version: FormVersion) -> dict[str, Any]:

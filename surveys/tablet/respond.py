@@ -20,10 +20,10 @@ from rest_framework.views import APIView
 
 from core.guards import attempts
 from core.stale import StaleWrite
+from surveys.actions.letter_codes import offered_to
 from surveys.actions.responses import AlreadyAnswered, Draft, has_answered, keep_unfinished, unfinished_stamp
-from surveys.models import Attachment, Case, Channel, FormVersion, Submission, UnfinishedResponse
+from surveys.models import Attachment, Case, Channel, FormVersion, Purpose, Submission, UnfinishedResponse
 from surveys.tablet import serializers
-from surveys.tablet.assignments import open_versions
 from surveys.tablet.deliveries import XML_PART, deliver
 from surveys.tablet.packages import form_key, published_package
 from surveys.tablet.shell import form_page
@@ -42,13 +42,6 @@ def invited(request: HttpRequest, code: str) -> Case | None:
         return case
     attempts.note_failure(limits)
     return None
-
-
-def _offered(case: Case) -> FormVersion | None:
-    versions = open_versions(case.study)
-    if form_id := case.study.settings["collection"].get("self_response_form"):
-        versions = versions.filter(questionnaire__form_id=form_id)
-    return versions.last()
 
 
 def _code_page(request: HttpRequest, problem: str = "", code: str = "") -> HttpResponse:
@@ -83,8 +76,9 @@ def enter_code(request: HttpRequest) -> HttpResponse:
 def respond(request: HttpRequest, code: str) -> HttpResponse:
     if isinstance(case := _case_or_page(request, code), HttpResponse):
         return case
-    version = _offered(case)
-    unfinished = UnfinishedResponse.objects.filter(case=case).select_related("version").first()
+    version = offered_to(case)
+    begun = UnfinishedResponse.objects.exclude(version__questionnaire__purpose=Purpose.BACK_CHECK)
+    unfinished = begun.filter(case=case).select_related("version").first()
     setup: dict[str, Any] = {
         "scope": f"letter:{hashlib.sha256(case.code.encode()).hexdigest()[:24]}",
         "urls": {"api": reverse("api:response", args=[case.code])},
@@ -118,7 +112,8 @@ class InvitedView(APIView):
         return super().handle_exception(exc)
 
     def form_version(self, case: Case, version_id: int) -> FormVersion:
-        return get_object_or_404(FormVersion, pk=version_id, questionnaire__study=case.study)
+        versions = FormVersion.objects.exclude(questionnaire__purpose=Purpose.BACK_CHECK)
+        return get_object_or_404(versions, pk=version_id, questionnaire__study=case.study)
 
 
 @method_decorator(gzip_page, name="dispatch")
