@@ -16,6 +16,7 @@ from surveys.cases.strata import Strata
 from surveys.models import Case
 
 NOBODY = "(nobody)"  # no username has brackets
+NO_POSITION = "(none)"
 LETTERS = {
     "not_invited": "Not invited",
     "invited": "Invited",
@@ -29,6 +30,7 @@ FILTERS = {
     "stratum": "A stratum's name, as the dashboard gives it.",
     "interviewer": f"A username, or {NOBODY}.",
     "letter": f"One of: {', '.join(LETTERS)}.",
+    "area": f"South, west, north and east in degrees, with commas between, or {NO_POSITION} for no position.",
 }
 MOST_WORDS = 8
 
@@ -69,6 +71,8 @@ class Selection:
         if "interviewer" in self.chosen:
             name = self._one_of("interviewer", self.interviewers)
             cases = cases.filter(Q(interviewer=None) if name == NOBODY else Q(interviewer__username=name))
+        if "area" in self.chosen:
+            cases = cases.filter(_in_area(self.chosen["area"]))
         if "letter" in self.chosen:
             cases = {
                 "not_invited": cases.filter(invited_at=None),
@@ -89,6 +93,20 @@ class Selection:
 def detailed(cases: QuerySet[Case]) -> QuerySet[Case]:
     """With `status`, and what a row of a list shows."""
     return cases.select_related("contact", "interviewer").annotate(status=status())
+
+
+def _in_area(text: str) -> Q:
+    if text == NO_POSITION:
+        return Q(contact__latitude=None)
+    remedy = "Give south, west, north and east in degrees, such as 58.3,26.6,58.4,26.8."
+    refusal = InputError(Problem("This is no area.", remedy, key="area", value=text))
+    try:
+        south, west, north, east = map(float, text.split(","))
+    except ValueError:
+        raise refusal from None
+    if not (-90 <= south <= north <= 90 and -180 <= west <= east <= 180):
+        raise refusal
+    return Q(contact__latitude__range=(south, north), contact__longitude__range=(west, east))
 
 
 def _matching(text: str) -> Q:

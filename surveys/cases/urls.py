@@ -1,7 +1,7 @@
 from django.urls import path
 
 from surveys.cases import api as endpoints
-from surveys.cases import letter_pages
+from surveys.cases import letter_pages, map_page
 from surveys.cases import pages as views
 
 CASES = "studies/<slug:slug>/cases/"
@@ -10,6 +10,8 @@ pages = [
     path(CASES, views.cases, name="cases"),
     path(f"{CASES}load/", views.load, name="load-cases"),
     path(f"{CASES}change/", views.bulk, name="change-cases"),
+    path(f"{CASES}map/", map_page.case_map, name="case-map"),
+    path(f"{CASES}map/assign/", map_page.assign_selected, name="assign-on-map"),
     path(f"{CASES}<int:case_id>/", views.case, name="case"),
     path(f"{CASES}letters/", letter_pages.letters, {"kind": "invitation"}, name="invitation-letters"),
     path(f"{CASES}reminders/", letter_pages.reminders, name="reminders"),

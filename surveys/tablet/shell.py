@@ -14,12 +14,13 @@ from django.templatetags.static import static
 from django.urls import reverse
 from django.views.decorators.http import require_safe
 
+from core.map_tiles import Tiles, map_tiles
 from core.paths import FIXTURES, PACKAGES, TEMPLATES
 from surveys.tablet.engine import BUILT_IN, ENGINE
 from surveys.tablet.wording import wording
 
 OWN_FILES = PACKAGES / "surveys/static/surveys/tablet"
-SHARED_FILES = ("core/site.css", "core/icon.svg")
+SHARED_FILES = ("core/site.css", "core/icon.svg", "core/map.js")
 # The engine's XPath parser is WebAssembly, which it fetches from a data: address inside itself.
 POLICY = (
     "default-src 'self'; script-src 'self' 'wasm-unsafe-eval'; img-src 'self' data: blob:; "
@@ -73,7 +74,7 @@ def edition() -> str:
     shared = [PACKAGES / "core/static" / name for name in SHARED_FILES]
     folders = (FIXTURES / "tablet", TEMPLATES / "surveys/tablet")
     files = [*_own_files(), *shared, *(path for folder in folders for path in sorted(folder.iterdir()))]
-    content = b"".join(path.read_bytes() for path in files) + (ENGINE.sha256 + POLICY).encode()
+    content = b"".join(path.read_bytes() for path in files) + f"{ENGINE.sha256}{POLICY}{map_tiles()}".encode()
     return hashlib.sha256(content).hexdigest()[:16]
 
 
@@ -83,7 +84,9 @@ def form_page(
     if engine_path() is None:
         return render(request, "surveys/tablet/no_engine.html", {"package": ENGINE.package}, status=503)
     setup = {**setup, "title": title, "engine": engine_url(), "wording": wording()}
+    tiles = map_tiles() if script == "collect" else Tiles()  # the other pages have no map
+    setup["tiles"] = tiles.for_script()
     context = {"script": f"surveys/tablet/{script}.js", "title": title, "setup": setup, **more}
     response = render(request, "surveys/tablet/shell.html", context)
-    response["Content-Security-Policy"] = POLICY
+    response["Content-Security-Policy"] = tiles.allowed_in(POLICY)
     return response

@@ -1,7 +1,7 @@
 // The interviewer's first page: what came back, what is half done, and where to go next.
 import { button, fill, folded, h, notice } from "./dom.js";
 import { t, when } from "./words.js";
-import { addressOf, mine, stillReturned, work } from "./work.js";
+import { addressOf, isBackCheck, mine, stillReturned, work } from "./work.js";
 
 const PAGE = 50;
 const ORDER = ["returned", "draft", "appointment", "new", "not_home", "refused", "ineligible", "unsent", "answered"];
@@ -15,25 +15,32 @@ export function visitsOf(place, records) {
   return [...place.visits, ...own].sort((a, b) => Date.parse(a.at) - Date.parse(b.at));
 }
 
-/** How a case stands. What was done here counts until the server's list is newer. */
+/** How a case stands, or a back-check, which has its own form. What was done here counts until the server's list is newer. */
 export function standing(place) {
-  const records = mine().filter((record) => record.household_id === place.household_id);
+  const isCheck = Boolean(place.form);
+  const records = mine().filter((record) => record.household_id === place.household_id && isBackCheck(record) === isCheck);
   const has = (state) => records.some((record) => !record.visit && record.state === state && !(record.sent < work.fetched));
   const latest = visitsOf(place, records).findLast((visit) => !visit.overruled) ?? place;
   const state =
-    (stillReturned().some((each) => each.household_id === place.household_id) && "returned") ||
+    (!isCheck && stillReturned().some((each) => each.household_id === place.household_id) && "returned") ||
     (has("draft") && "draft") ||
     (has("outbox") && "unsent") ||
     ((place.answered || has("sent")) && "answered") ||
     latest.outcome ||
     "new";
-  return { place, records, state, time: state === "appointment" ? latest.appointment_at : null };
+  const href = `#/${isCheck ? "check" : "case"}/${encodeURIComponent(place.household_id)}`;
+  return { place, records, state, href, time: state === "appointment" ? latest.appointment_at : null };
 }
 
 export const badge = ({ state, time }) => h(`span.badge${TONES[state] ?? ""}`, {}, t(state), time && ` ${when(time)}`);
 
 export const row = (href, title, detail, mark) =>
   h("a.row.marked", { href }, h("span", {}, h("strong.line", {}, title), h("span.quiet", {}, detail)), mark);
+
+export function placeRow(each) {
+  const { household_id: id, address, name, form } = each.place;
+  return row(each.href, address || id, [form && t("back_check"), name, address && id].filter(Boolean).join(" · "), badge(each));
+}
 
 export function returnedCard(returned, revise) {
   const action = returned.editable ? button(t("revise"), () => revise(returned), "primary") : h("p", {}, t("not_editable"));
@@ -45,6 +52,7 @@ export function returnedCard(returned, revise) {
 export function addresses({ begin, revise }) {
   const [above, list, below] = [h("div.stack"), h("div.options"), h("div.stack")];
   const count = h("p.quiet", { role: "status" });
+  const mapLink = h("a.button", { href: "#/map" }, t("map"));
   let most = PAGE;
   const oninput = () => {
     wanted = search.value;
@@ -54,19 +62,15 @@ export function addresses({ begin, revise }) {
   const search = h("input", { type: "search", value: wanted, "aria-label": t("search_addresses"), placeholder: t("search_addresses"), oninput });
 
   function update() {
-    const all = work.cases.map(standing);
+    const all = [...work.cases, ...work.back_checks].map(standing);
     all.sort((a, b) => ORDER.indexOf(a.state) - ORDER.indexOf(b.state) || Date.parse(a.time) - Date.parse(b.time) || 0);
     const words = folded(wanted).split(/\s+/);
-    const text = ({ place, state }) => folded([place.address, place.name, place.household_id, place.phone, t(state)].join(" "));
+    const text = ({ place, state }) => folded([place.address, place.name, place.household_id, place.phone, t(state), place.form ? t("back_check") : ""].join(" "));
     const found = all.filter((each) => words.every((word) => text(each).includes(word)));
-    const listed = new Set(work.cases.map((place) => place.household_id));
-    const loose = mine().filter((record) => record.state === "draft" && !listed.has(record.household_id));
+    const listed = new Set(all.flatMap(({ records }) => records));
+    const loose = mine().filter((record) => record.state === "draft" && !listed.has(record));
     const draftRow = (record) =>
       row(`#/interview/${record.id}`, record.household_id || record.form.title, when(record.changed), badge({ state: "draft" }));
-    const caseRow = (each) => {
-      const { household_id: id, address, name } = each.place;
-      return row(`#/case/${encodeURIComponent(id)}`, address || id, [name, address && id].filter(Boolean).join(" · "), badge(each));
-    };
     const more = () => {
       most += PAGE;
       update();
@@ -75,7 +79,8 @@ export function addresses({ begin, revise }) {
     const done = all.filter(({ state }) => ["unsent", "answered"].includes(state)).length;
     count.textContent = all.length ? t("done_of", { n: done, all: all.length }) : work.fetched ? t("no_addresses") : "";
     search.hidden = !all.length;
-    fill(list, found.slice(0, most).map(caseRow), all.length > 0 && !found.length && h("p", {}, t("nothing_found")));
+    mapLink.hidden = all.every(({ place }) => place.latitude === null);
+    fill(list, found.slice(0, most).map(placeRow), all.length > 0 && !found.length && h("p", {}, t("nothing_found")));
     const named = (form) => (work.forms.length > 1 ? `: ${form.title}` : "");
     fill(
       below,
@@ -86,5 +91,5 @@ export function addresses({ begin, revise }) {
         work.forms.length > 0 && h("a.button", { href: "#/paper" }, t("paper"))),
     );
   }
-  return { elements: [h("h1", {}, t("addresses")), count, h("div.stack", {}, above, search, list, below)], update };
+  return { elements: [h("div.heading", {}, h("h1", {}, t("addresses")), mapLink), count, h("div.stack", {}, above, search, list, below)], update };
 }

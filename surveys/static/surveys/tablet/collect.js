@@ -1,5 +1,6 @@
 // The tablet page. The address after # says what it shows, so reloading and the back button work.
 import { addresses } from "./addresses.js";
+import { addressMap } from "./addressmap.js";
 import { Autosave, claim } from "./autosave.js";
 import { bar, button, fill, h, notice, setup, view } from "./dom.js";
 import { cannotOpen, report } from "./faults.js";
@@ -96,7 +97,13 @@ function footer() {
 }
 
 function showPage(name, id) {
-  const pages = { case: () => household(id, actions), outbox: unsent, paper: () => paper(actions) };
+  const pages = {
+    case: () => household(id, actions),
+    check: () => household(id, actions, true),
+    map: addressMap,
+    outbox: unsent,
+    paper: () => paper(actions),
+  };
   const page = Object.hasOwn(pages, name) ? pages[name]() : addresses(actions);
   const [status, foot] = [h("div", { role: "status" }), h("footer.stack")];
   let shown;

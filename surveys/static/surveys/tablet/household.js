@@ -1,14 +1,15 @@
-// One address: start or resume its interview, or note a visit that gave none.
+// One address: start or resume its interview or its back-check, or note a visit that gave none.
+import { navigation } from "../../core/map.js";
 import { badge, returnedCard, row, standing, visitsOf } from "./addresses.js";
 import { button, cleaned, fill, h, notice, uuid } from "./dom.js";
 import { newRecord } from "./interview.js";
 import * as store from "./store.js";
 import { t, when } from "./words.js";
-import { caseOf, outbox, reload, stillReturned, work } from "./work.js";
+import { backCheckOf, caseOf, outbox, reload, stillReturned, work } from "./work.js";
 
 const OUTCOMES = ["not_home", "refused", "ineligible", "appointment"];
 
-function visitForm(household) {
+function visitForm(household, isCheck) {
   const time = h("input.figure", { type: "datetime-local", max: "2999-12-31T23:59" });
   const timeField = h("label", { hidden: true }, h("span.line", {}, t("appointment_time")), time);
   const note = h("textarea", { rows: 2, maxlength: 2000 });
@@ -27,7 +28,7 @@ function visitForm(household) {
       at: new Date().toISOString(),
       appointment_at: time.required ? new Date(time.value).toISOString() : null,
       note: cleaned(note.value),
-      seen: caseOf(household)?.seen,
+      ...(isCheck ? { back_check: true } : { seen: caseOf(household)?.seen }),
     };
     await store.save(newRecord({ id, state: "outbox", household_id: household, author: work.user, visit }));
     await reload();
@@ -42,36 +43,39 @@ function visitForm(household) {
     h("div", {}, h("button", {}, t("save_visit"))));
 }
 
-export function household(id, { begin, revise }) {
+export function household(id, { begin, revise }, isCheck = false) {
   const [top, history] = [h("div.stack"), h("div")];
-  const form = visitForm(id);
+  const form = visitForm(id, isCheck);
 
   function update() {
-    const place = caseOf(id);
+    const place = isCheck ? backCheckOf(id) : caseOf(id);
     form.hidden = !place;
     if (!place) return fill(top, h("h1", {}, id), notice("warning", t("not_assigned")));
     const now = standing(place);
     const drafts = now.records.filter((record) => record.state === "draft");
     const done = place.answered || ["unsent", "answered"].includes(now.state);
+    // A record keeps its form, and so the mark that it is a back-check.
+    const forms = isCheck ? [{ ...place.form, back_check: true }] : work.forms;
     const startButton = (offered) => {
-      const words = t("start") + (work.forms.length > 1 ? `: ${offered.title}` : "");
+      const words = t(isCheck ? "start_back_check" : "start") + (forms.length > 1 ? `: ${offered.title}` : "");
       return button(words, () => (!done || confirm(t("start_again"))) && begin(offered, id), done ? "" : "primary");
     };
-    const fresh = work.forms.filter((offered) => !drafts.some((draft) => draft.form.form_id === offered.form_id));
-    const spot = place.latitude === null ? `0,0?q=${encodeURIComponent(place.address)}` : `${place.latitude},${place.longitude}`;
-    const apple = place.latitude === null ? encodeURIComponent(place.address) : spot;
-    const map = /iPad|iPhone|Macintosh/.test(navigator.userAgent) ? `maps:?q=${apple}` : `geo:${spot}`;
+    const fresh = forms.filter((offered) => !drafts.some((draft) => draft.form.form_id === offered.form_id));
+    const ways = navigation(place);
     fill(
       top,
       h("h1", {}, place.address || id),
       h("p", {}, [place.name, id].filter(Boolean).join(" · "), " ", badge(now)),
       h("div.buttons", {},
         place.phone && h("a.button", { href: `tel:${place.phone.replace(/[^\d+]/g, "")}` }, place.phone),
-        (place.address || place.latitude !== null) && h("a.button", { href: map }, t("map"))),
-      stillReturned().filter((each) => each.household_id === id).map((each) => returnedCard(each, revise)),
+        ways && h("a.button", { href: ways.app }, t("navigate")),
+        ways && h("a.button", { href: ways.web, target: "_blank", rel: "noreferrer" }, "OpenStreetMap")),
+      place.latitude !== null && h("p.quiet", {}, `${place.latitude.toFixed(5)}, ${place.longitude.toFixed(5)}`),
+      isCheck && notice("calm", t("back_check_help")),
+      stillReturned().filter((each) => !isCheck && each.household_id === id).map((each) => returnedCard(each, revise)),
       drafts.map((draft) => row(`#/interview/${draft.id}`, t("resume"), `${draft.form.title} · ${when(draft.changed)}`, "›")),
       fresh.map(startButton),
-      !work.forms.length && notice("warning", t("no_forms")),
+      !forms.length && notice("warning", t("no_forms")),
     );
     const visits = visitsOf(place, now.records).reverse();
     const line = (visit) =>

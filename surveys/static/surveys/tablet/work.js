@@ -4,7 +4,7 @@ import { Outbox } from "./outbox.js";
 import { Failure, ask, fetchForm } from "./server.js";
 import * as store from "./store.js";
 
-const NOBODY = { user: "", forms: [], cases: [], returned: [] };
+const NOBODY = { user: "", forms: [], cases: [], back_checks: [], returned: [] };
 const REFRESH = 5 * 60_000;
 const SENT_KEPT = 30 * 24 * 3_600_000;
 let refreshing = Promise.resolve();
@@ -19,7 +19,9 @@ export const work = {
 
 export const mine = () => work.records.filter((record) => record.author === work.user);
 export const caseOf = (household) => work.cases.find((each) => each.household_id === household);
-export const addressOf = (household) => caseOf(household)?.address || household;
+export const backCheckOf = (household) => work.back_checks.find((each) => each.household_id === household);
+export const addressOf = (household) => (caseOf(household) ?? backCheckOf(household))?.address || household;
+export const isBackCheck = (record) => Boolean((record.visit ?? record.form)?.back_check);
 export const maySend = (record) => record.author === work.user || Boolean(work.sends_for_others);
 
 /** A returned interview is open until a revision of it is finished here, or if the server still lists it after that. */
@@ -61,12 +63,12 @@ async function download() {
   const given = await ask("assignments/", { seconds: 120 });
   if (!Array.isArray(given.cases)) throw new Failure("no_receipt");
   const lacking = new Map();
-  for (const form of [...given.forms, ...given.returned.map((each) => each.form)]) {
-    if (await store.read("forms", form.key)) continue;
-    await fetchForm(form).then((whole) => store.write("forms", form.key, whole)).catch((error) => lacking.set(form, error));
+  for (const form of [...given.forms, ...[...given.returned, ...given.back_checks].map((each) => each.form)]) {
+    if (lacking.has(form.key) || (await store.read("forms", form.key))) continue;
+    await fetchForm(form).then((whole) => store.write("forms", form.key, whole)).catch((error) => lacking.set(form.key, error));
   }
   const earlier = (form) => work.forms.filter((each) => each.form_id === form.form_id);
-  const forms = given.forms.flatMap((form) => (lacking.has(form) ? earlier(form) : form));
+  const forms = given.forms.flatMap((form) => (lacking.has(form.key) ? earlier(form) : form));
   const { sends_for_others } = work;
   await store.write("work", setup.scope, { ...given, forms, fetched, sends_for_others });
   for (const { id, sent } of work.records) {
