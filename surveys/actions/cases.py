@@ -195,7 +195,8 @@ def assign_as_shown(
     Study.objects.select_for_update(no_key=True).get(pk=study.pk)  # one such change at a time
     people = list(dict.fromkeys(interviewers))
     require_collectors(study, people)
-    ids, takers = list(shown), people or [None]
+    ids = list(shown)
+    takers: list[User | None] = [*people] or [None]
     wanted = {pk: person and person.pk for person, stretch in _stretches(ids, takers) for pk in stretch}
     held = study.cases.values_list("pk", "interviewer", "household_id", "interviewer__username")
     now = [row for chunk in _chunks(ids) for row in held.filter(pk__in=chunk)]

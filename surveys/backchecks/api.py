@@ -133,7 +133,7 @@ class BackChecksView(APIView):
         study, pages = study_access(request, slug, "fieldwork").study, Pages()
         given = inputs.BackCheckFilterSerializer.read(request.query_params)
         found: Any = inputs.filtered(compare_all(study, study.back_checks.all(), given["tolerance"]), given)
-        shown = pages.paginate_queryset(found, request)
+        shown: Any = pages.paginate_queryset(found, request)
         return pages.get_paginated_response(BackCheckSerializer(shown, many=True).data)
 
 

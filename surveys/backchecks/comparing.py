@@ -89,7 +89,7 @@ def _checked_interviews(
     for each in back_checks:
         interview = by_id.get(each.interview_id or 0)
         if interview is None or interview.case_id != each.case_id:
-            interview = by_id.get(furthest.get(each.case_id, 0))
+            interview = by_id.get(furthest.get(each.case_id or 0, 0))
         if interview:
             found[each.pk] = interview
     return found
