@@ -131,6 +131,8 @@ CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_WORKER_MAX_MEMORY_PER_CHILD = 1_000_000  # kB; checked between jobs
 
+HEARTHCOUNT_MAP_TILES = os.environ.get("HEARTHCOUNT_MAP_TILES", "").strip()
+HEARTHCOUNT_MAP_CREDIT = os.environ.get("HEARTHCOUNT_MAP_CREDIT", "").strip()
 HEARTHCOUNT_PIPELINE = "config.pipeline"
 HEARTHCOUNT_STEPS = ["surveys.next_steps.steps", "emissions.next_steps.steps"]
 HEARTHCOUNT_SILENT_SECONDS = float(os.environ.get("HEARTHCOUNT_SILENT_SECONDS", 30))

@@ -8,6 +8,8 @@ x-hearthcount: &hearthcount
   environment:
     HEARTHCOUNT_URL: ${HEARTHCOUNT_URL:?such as https://survey.example.org}
     HEARTHCOUNT_TIME_ZONE: ${HEARTHCOUNT_TIME_ZONE:-UTC}
+    HEARTHCOUNT_MAP_TILES: ${HEARTHCOUNT_MAP_TILES:-}
+    HEARTHCOUNT_MAP_CREDIT: ${HEARTHCOUNT_MAP_CREDIT:-}
     DATABASE_URL: postgresql://hearthcount:${POSTGRES_PASSWORD:?a random one, of letters and digits}@database/hearthcount
     REDIS_URL: redis://broker:6379/0
   volumes: [data:/data]

@@ -9,6 +9,7 @@ from django.urls import reverse
 
 from core.access import Access
 from core.next_steps import Step, has_input
+from surveys.actions.backchecks import given_to
 from surveys.actions.cases import collectors
 from surveys.cases.status import ANSWERED
 from surveys.designer.misread import questionnaires_to_mend
@@ -75,11 +76,13 @@ def _of_interviewer(access: Access) -> Iterator[Step]:
         yield Step(
             f"Mend {_count(returned, 'returned interview')}", "The supervisor's comment is with each.", page
         )
+    if checks := sum(each.state == "waiting" for each in given_to(study, user)):
+        yield Step(f"Make {_count(checks, 'back-check')}", "A few questions, asked again.", page)
     cases = study.cases.filter(interviewer=user).exclude(outcome__in=[Outcome.REFUSED, Outcome.INELIGIBLE])
     if waiting := cases.exclude(interviews__state__in=ANSWERED).count():
         why = "Open the page once while online. From then on it works without a network."
         yield Step(f"Interview {_count(waiting, 'household')}", why, page)
-    elif not returned and "fieldwork" not in access.rights:
+    elif not (returned or checks) and "fieldwork" not in access.rights:
         yield Step(
             "Open the tablet page", "No household is waiting for you. Your supervisor assigns them.", page
         )

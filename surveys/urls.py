@@ -1,4 +1,5 @@
 from surveys import erasure
+from surveys.backchecks import urls as backchecks
 from surveys.cases import urls as cases
 from surveys.designer import urls as designer
 from surveys.openrosa import urls as openrosa
@@ -8,6 +9,6 @@ from surveys.sampling import urls as sampling
 from surveys.tablet import urls as tablet
 from surveys.transfers import urls as transfers
 
-PARTS = (sampling, designer, cases, review, transfers, tablet, openrosa, quality, erasure)
+PARTS = (sampling, designer, cases, review, transfers, tablet, openrosa, quality, erasure, backchecks)
 pages = [pattern for part in PARTS for pattern in part.pages]
 api = [pattern for part in PARTS for pattern in part.api]

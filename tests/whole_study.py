@@ -10,6 +10,7 @@ from core.models import Role, Token
 from emissions.factors.trials import try_factors
 from surveys.actions.checking import check_interview
 from tests import fieldwork, once, village
+from tests.surveys.backchecks.survey import send
 from tests.surveys.cases.lists import load
 
 RESIDENT = "Resident Secret"
@@ -95,6 +96,8 @@ def create():
     answers = fieldwork.ANSWERS | {"photo": "stove.jpg"}
     interview = fieldwork.submit(version, answers, people["colleague"], {"stove.jpg": b"\xff\xd8\xff"})
     check_interview(interview=interview)
+    short = fieldwork.publish(study, fieldwork.sheets(form_id="back_check"))
+    send(short, answers, people["supervisor"], {"stove.jpg": b"\xff\xd8\xff"})
     keys = {name: issue_token(person=person, label="", user=None) for name, person in people.items()}
     device = Token.find(issue_token(person=people["colleague"], label="", user=None, study=study))
     return SimpleNamespace(
@@ -127,5 +130,7 @@ def address_parts(world):
         "interview_id": world.interview.pk,
         "submission_id": submission.pk,
         "attachment_id": submission.attachments.get().pk,
+        "back_check_id": world.case.back_check.pk,
+        "file_id": world.case.back_check.submissions.get().files.get().pk,
         "table": "households",
     }

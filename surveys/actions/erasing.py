@@ -17,6 +17,7 @@ from core.actions import audit, uploads
 from core.models import Study
 from core.models.run import UNFINISHED
 from core.problems import InputError, Problem
+from surveys.actions.backcheck_answers import back_checks_of, erase_back_checks
 from surveys.actions.cases import stated_columns
 from surveys.actions.checking import check_safely
 from surveys.actions.erasing_files import FileErasure, may_be_personal
@@ -84,7 +85,9 @@ def _erase(
         audit.record(action, user=user, study=study, **({} if only is None else {"household_id": only}))
         in_files = FileErasure(stored, only, stated)
         left = in_files.run()
-        if only is not None and not (in_files.found or cases.exists() or interviews.exists()):
+        back_checks = back_checks_of(study, only)
+        found = in_files.found or back_checks.exists()
+        if only is not None and not (found or cases.exists() or interviews.exists()):
             remedy = "Look it up under Cases. Leading zeros and letter case count."
             raise InputError(Problem("No household has this id.", remedy, value=only))
     study.refresh_from_db()
@@ -107,6 +110,7 @@ def _erase(
             forms = Forms(study)
             batch = Interview.objects.filter(pk__in=interview_ids[start : start + BATCH]).select_for_update()
             files += sum(_erase_interview(interview, forms) for interview in batch)
+    files += erase_back_checks(study, back_checks)
     transaction.on_commit(_empty_write_ahead_log)
     return Erased(len(case_ids), len(interview_ids), files, left)
 

@@ -134,6 +134,8 @@ class _Store:
             raise InputError(Problem(str(error), "Leave it out of the import.", record.place)) from None
         if not receipt.new:
             return "known"
+        if receipt.back_check:
+            return "added"
         stored = receipt.submission
         self._known[record.instance_id].append(stored.pk)
         # The export's link stands above the id in the answers, which a supervisor may have overruled.

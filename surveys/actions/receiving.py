@@ -14,6 +14,7 @@ from django.db.models import F
 from core.access import Access
 from core.actions import uploads
 from core.models import Study
+from surveys.actions.backcheck_answers import is_back_check, store_back_check
 from surveys.actions.checking import check_safely
 from surveys.actions.responses import Draft, forget_unfinished, require_current
 from surveys.actions.revising import hold, put_in_force, why_it_waits
@@ -63,6 +64,7 @@ class Receipt:
 
     submission: Submission
     new: bool
+    back_check: bool = False  # it is kept apart from the interviews, and `submission` only has its id
 
     @property
     def status(self) -> int:
@@ -70,6 +72,8 @@ class Receipt:
 
     @property
     def message(self) -> str:
+        if self.back_check:
+            return "The back-check was received."
         if self.submission.standing == Standing.SURPLUS:
             return "Already answered. This household's earlier answers count, and these do not."
         if not self.submission.is_applied:
@@ -127,6 +131,11 @@ def receive_submission(
     if case and case.study_id != study.pk:
         case = None
     answers = flatten(instance.root, version.schema)
+    if is_back_check(version):
+        if channel == Channel.WEB:
+            raise Refused(404, "This form is not for households. Open the link in your letter again.")
+        kept, new = store_back_check(study, version, xml, instance, answers, files, user, channel, case)
+        return Receipt(Submission(instance_id=kept.instance_id), new, back_check=True)
     arrival = _Arrival(
         xml, instance, study, version, notes, user, channel, case, answers, unread_entries, seen, draft
     )

@@ -10,6 +10,7 @@ from django.db.models import Q, QuerySet
 from core import stale
 from core.actions import audit
 from core.problems import InputError, Problem
+from surveys.actions.backcheck_answers import is_back_check
 from surveys.actions.checking import locked, mark_duplicates, renew
 from surveys.actions.revising import put_in_force
 from surveys.models import Correction, Interview, ReviewState, Standing, Submission
@@ -39,6 +40,9 @@ def require_seen(stored: Interview, seen: str | None) -> None:
 def next_state(move: str, stored: Interview, seen: str | None) -> ReviewState:
     """Where a move of `states.MOVES` takes a locked interview. A stale or forbidden one is refused."""
     require_seen(stored, seen)
+    if move in ("reopen", "take-revision") and is_back_check(stored.version):
+        remedy = "If it is an interview, change what its questionnaire takes, under Back-checks."
+        raise InputError(Problem(f"{stored} has become a back-check.", remedy))
     following = interview_after(move, stored.state)
     if isinstance(following, Effect):
         require_standing(stored)

@@ -133,6 +133,11 @@ def check(bench: Workbench) -> HttpResponse:
                 questionnaire=questionnaire, revision=bench.revision(), user=user
             )
             messages.success(bench.request, f"Version {made.version} is published.")
+            if questionnaire.is_for_back_checks:
+                said = (
+                    "It takes back-checks, which are never weighted. You can change that under Back-checks."
+                )
+                messages.warning(bench.request, said)
         return redirect(bench.url("design-check"))
 
     if response := bench.attempt(change):

@@ -16,6 +16,7 @@ from rest_framework.views import APIView
 
 from core.access import Access, study_access
 from core.actions import audit
+from surveys.actions.backchecks import record_attempt
 from surveys.actions.receiving import find_case
 from surveys.actions.visits import record_visit
 from surveys.models import Channel, FormVersion
@@ -123,5 +124,7 @@ class VisitDeliveryView(APIView):
         if case is None:
             raise NotFound("This household is not in the sample. Tell your supervisor.")
         author = _author(access, given.pop("author"))
-        visit = record_visit(case=case, user=author, **given)
-        return Response({"received": visit.client_id, "files": {}, "detail": "The visit was received."}, 201)
+        record = record_attempt if given.pop("back_check") else record_visit
+        record(case=case, user=author, **given)
+        receipt = {"received": given["client_id"], "files": {}, "detail": "The visit was received."}
+        return Response(receipt, 201)

@@ -48,6 +48,7 @@ class SentVisitSerializer(PastVisitSerializer):
     seen = s.CharField(default=None, help_text="As the case came with the assignments.")
     household_id = s.CharField(trim_whitespace=False)
     author = s.CharField(default="", allow_blank=True, help_text="Who made it, if not the sender.")
+    back_check = s.BooleanField(default=False, help_text="It was for a back-check, and not for the case.")
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         if attrs["outcome"] == Outcome.APPOINTMENT and not attrs["appointment_at"]:
@@ -69,6 +70,10 @@ class AssignedCaseSerializer(Serializer):
     seen = s.CharField(help_text="Send it with a visit.")
 
 
+class AssignedBackCheckSerializer(AssignedCaseSerializer):
+    form = OfferedFormSerializer()
+
+
 class ReturnedInterviewSerializer(Serializer):
     household_id = s.CharField()
     comment = s.CharField()
@@ -83,6 +88,7 @@ class AssignmentsSerializer(Serializer):
     user = s.CharField()
     forms = OfferedFormSerializer(many=True)
     cases = AssignedCaseSerializer(many=True)
+    back_checks = AssignedBackCheckSerializer(many=True)
     returned = ReturnedInterviewSerializer(many=True)
 
 

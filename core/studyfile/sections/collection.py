@@ -18,7 +18,7 @@ class Collection(Section):
     self_response_form: Text | None = Field(
         default=None,
         title="Questionnaire for self-response",
-        description="Its form id. Default: the newest questionnaire that is open and published.",
+        description="Its form id. Default: the newest open questionnaire when the letter is printed.",
     )
     letter_language: Literal["en", "et", "sv", "fi", "lv", "ru"] = Field(
         default="en",
