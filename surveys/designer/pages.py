@@ -136,6 +136,11 @@ def check(bench: Workbench) -> HttpResponse:
             messages.success(bench.request, published_message(made))
             if any(needs_collect(bench.draft)):
                 messages.warning(bench.request, "It needs ODK Collect: the tablet page cannot fill it in.")
+            if questionnaire.is_for_back_checks:
+                said = (
+                    "It takes back-checks, which are never weighted. You can change that under Back-checks."
+                )
+                messages.warning(bench.request, said)
         return redirect(bench.url("design-check"))
 
     if response := bench.attempt(change):

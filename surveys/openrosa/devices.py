@@ -25,6 +25,7 @@ from core.pages.refusals import refusal_as_message
 from core.problems import InputError, Problem, listing
 from core.qr import qr_svg
 from core.wording import LANGUAGES
+from surveys.actions.backchecks import given_to
 from surveys.openrosa.language import key_in
 
 
@@ -68,6 +69,7 @@ def devices(request: HttpRequest, slug: str) -> HttpResponse:
             entered = [request.POST.get(name, "") for name in ("username", "label", "language")]
             made = _set_up(request, access, *entered)
             context |= {"made": made, "qr": qr_svg(made["setup_code"])}
+    context["back_checks"] = [each for each in given_to(access.study, access.user) if each.state == "waiting"]
     context["reachable"] = public_url(request, "/").startswith("https://")
     return render(request, "surveys/openrosa/devices.html", context)
 
