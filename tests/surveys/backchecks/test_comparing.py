@@ -13,7 +13,8 @@ from surveys.actions.importing import import_interviews
 from surveys.actions.reviewing import approve, set_aside
 from surveys.backchecks.rates import Rate
 from surveys.exchange.collected import collected
-from surveys.models import BackCheck, BackCheckFile, BackCheckSubmission, Correction, Interview
+from surveys.forms.design.marks import with_marks
+from surveys.models import BackCheck, BackCheckFile, BackCheckSubmission, Correction, Interview, Questionnaire
 from tests import fieldwork
 from tests.surveys.backchecks.survey import API, CHOICES, PAGES, SAID, interview, send
 
@@ -215,3 +216,16 @@ def test_the_page_makes_no_query_for_each_back_check(team, main, short, page_as)
             client.get(PAGES)
         counts.append(len(queries))
     assert counts[0] == counts[1]
+
+
+def test_erasure_takes_a_number_that_the_main_form_marks_as_personal(study, team, main, short):
+    send(short, {"hh": "h0", **SAID}, team.second)
+    send(short, {"hh": "h1", **SAID}, team.second)
+    erase_household(study=study, household_id="h0", user=None)
+    marked = with_marks(main.questionnaire.draft, {"area": True})
+    Questionnaire.objects.filter(pk=main.questionnaire_id).update(draft=marked)
+
+    erase_household(study=study, household_id="h1", user=None)
+
+    areas = {each.answers["hh"]: each.answers["area"] for each in BackCheckSubmission.objects.all()}
+    assert areas == {"h0": SAID["area"], "h1": ""}
