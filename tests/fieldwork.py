@@ -41,6 +41,14 @@ ANSWERS = {
     "appliance[1]/fuel[1]/amount": "30",
     "appliance[1]/fuel[1]/unit": "gj",
 }
+# As `[collection]`. A program fills in a form in seconds, at any hour, and with the same answers each time.
+BY_A_PROGRAM = {
+    "answer_min_seconds": 0,
+    "pace_min_share": 0,
+    "night_from_hour": 0,
+    "night_until_hour": 0,
+    "repeat_min_answers": 1000,
+}
 
 
 def sheets(survey=SURVEY, choices=CHOICES, form_id="stoves"):

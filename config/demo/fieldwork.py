@@ -3,7 +3,7 @@
 import csv
 import io
 import uuid
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Any
 
 import pandas as pd
@@ -29,6 +29,7 @@ from surveys.forms.ready import ready_form
 from surveys.models import Case, Channel, FormVersion, Outcome
 
 REGISTER = ("household_id", "region", "building_period", "stratum_size")
+SECONDS_PER_ANSWER = 25
 
 
 @transaction.atomic
@@ -44,8 +45,9 @@ def start_fieldwork(study: Study, demo: Demo) -> None:
     version = publish_questionnaire(questionnaire=questionnaire, user=None)
     load_cases(study=study, file=TableFile("cases", "follow-up.csv", _sample_list(demo, plan)), user=None)
     cases = list(study.cases.all())
-    for entry in plan["interviews"]:
-        _interview(version, cases[entry["case"] - 1], plan["usual"], entry, interviewer)
+    for number, entry in enumerate(plan["interviews"]):
+        began = _start_of(number, len(plan["interviews"]))
+        _interview(version, cases[entry["case"] - 1], plan["usual"], entry, interviewer, began)
     now = timezone.now().replace(minute=0, second=0, microsecond=0)
     for entry in plan["visits"]:
         record_visit(
@@ -57,6 +59,13 @@ def start_fieldwork(study: Study, demo: Demo) -> None:
             note=entry.get("note", ""),
             user=interviewer,
         )
+
+
+def _start_of(number: int, count: int) -> datetime:
+    """Four interviews a day, two hours apart from ten o'clock. The last are yesterday's."""
+    day, turn = divmod(number, 4)
+    morning = timezone.localtime().replace(hour=10, minute=0, second=0, microsecond=0)
+    return morning + timedelta(days=day - (count + 3) // 4, hours=2 * turn)
 
 
 def _sample_list(demo: Demo, plan: dict[str, Any]) -> bytes:
@@ -78,7 +87,12 @@ def _sample_list(demo: Demo, plan: dict[str, Any]) -> bytes:
 
 
 def _interview(
-    version: FormVersion, case: Case, usual: dict[str, Any], entry: dict[str, Any], interviewer: User
+    version: FormVersion,
+    case: Case,
+    usual: dict[str, Any],
+    entry: dict[str, Any],
+    interviewer: User,
+    began: datetime,
 ) -> None:
     """The plan names questions without their groups, and leaves skips and calculations to the form."""
     schema, answers = version.schema, {"meta/instanceID": f"uuid:{uuid.uuid4()}"}
@@ -95,7 +109,9 @@ def _interview(
 
     period = {"building_period": usual["periods"][case.register["building_period"]]}
     fill(usual["household"] | period | {"household_id": case.household_id} | entry["answers"], "")
-    answers = Filling(prepared(version.pk).rules, answers, timezone.now()).answers()
+    form, ended = prepared(version.pk), began + timedelta(seconds=SECONDS_PER_ANSWER * len(answers))
+    answers |= {form.start: began.isoformat(), form.end: ended.isoformat()}
+    answers = Filling(form.rules, answers, timezone.now()).answers()
     web = entry.get("self_response", False)
     receive_submission(
         xml=etree.tostring(to_tree(answers, schema), encoding="utf-8"),

@@ -8,6 +8,7 @@ from django.db import InterfaceError, OperationalError, transaction
 
 from core.models import Study
 from core.studyfile.validation import parse
+from surveys.checks.conduct import conduct_flags
 from surveys.checks.flags import flags_of, with_duplicates, with_waiting
 from surveys.checks.revision import Revision
 from surveys.models import Interview, ReviewState
@@ -62,7 +63,9 @@ def renew(stored: Interview, revision: Revision | None = None) -> None:
         if following != stored.state and _given(answers) != _given(stored.answers):
             stored.state = following
             stored.events.create(action="reopened", comment="Its answers changed after it was approved.")
-        flags = flags_of(stored, revision, answers, parse(stored.study.settings))
+        settings = parse(stored.study.settings)
+        flags = flags_of(stored, revision, answers, settings)
+        flags += conduct_flags(stored, revision, answers, settings.collection)
     flags = with_waiting(flags, stored, revision.waiting if revision else list(stored.waiting()))
     rivals = mark_duplicates(stored.case_id, but=stored)
     stored.answers = answers

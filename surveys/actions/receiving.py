@@ -10,6 +10,7 @@ from django.conf import settings
 from django.contrib.auth.models import User
 from django.db import IntegrityError, transaction
 from django.db.models import F
+from django.utils import timezone
 
 from core.access import Access
 from core.actions import uploads
@@ -17,6 +18,7 @@ from core.models import Study
 from surveys.actions.checking import check_safely
 from surveys.actions.responses import Draft, forget_unfinished, require_current
 from surveys.actions.revising import hold, put_in_force, why_it_waits
+from surveys.checks.paradata import UNREADABLE, read_paradata
 from surveys.checks.waking import wake_checker
 from surveys.forms.answers import (
     Answers,
@@ -93,6 +95,7 @@ class _Arrival:
     unread_entries: int
     seen: str | None
     draft: Draft | None
+    paradata: str
 
 
 def find_case(study: Study, household_id: str) -> Case | None:
@@ -111,11 +114,13 @@ def receive_submission(
     case: Case | None = None,
     seen: str | None = None,
     draft: Draft | None = None,
+    paradata: str = "",
 ) -> Receipt:
     """`studies` are those that the sender may add to. `case` overrides the id in the answers.
 
     A sender names the state that it started from: a tablet's edit by `seen`, which came with the returned
     interview, and a household's phone by `draft`. A draft that is out of date raises StaleWrite.
+    `paradata` is the tablet page's record of times and positions, as JSON.
     """
     try:
         instance = read_instance(xml, counted=False)
@@ -128,7 +133,19 @@ def receive_submission(
         case = None
     answers = flatten(instance.root, version.schema)
     arrival = _Arrival(
-        xml, instance, study, version, notes, user, channel, case, answers, unread_entries, seen, draft
+        xml,
+        instance,
+        study,
+        version,
+        notes,
+        user,
+        channel,
+        case,
+        answers,
+        unread_entries,
+        seen,
+        draft,
+        paradata,
     )
     try:
         return _store(arrival, files)
@@ -192,6 +209,8 @@ def _add(arrival: _Arrival, instance_id: str, digest: str, taken: bool) -> Submi
         channel=arrival.channel,
         user=arrival.user,
     )
+    if arrival.paradata and arrival.channel == Channel.TABLET:
+        _add_paradata(arrival, submission)
     earlier = _edited(arrival)
     if taken:
         _note_conflict(submission, "Another interview with other answers has the same id.")
@@ -203,6 +222,18 @@ def _add(arrival: _Arrival, instance_id: str, digest: str, taken: bool) -> Submi
     if earlier:
         _inherit_files(submission, earlier, arrival.answers)
     return submission
+
+
+def _add_paradata(arrival: _Arrival, submission: Submission) -> None:
+    """An interview is never refused for it."""
+    paradata = read_paradata(arrival.paradata, timezone.now(), records_position(arrival.study))
+    if paradata is None:
+        submission.notes.append(UNREADABLE)
+    submission.paradata = paradata or {}
+
+
+def records_position(study: Study) -> bool:
+    return bool((study.settings.get("collection") or {}).get("record_position"))
 
 
 def _note_conflict(submission: Submission, note: str) -> None:

@@ -12,6 +12,7 @@ from core.actions import audit
 from core.problems import InputError, Problem
 from surveys.actions.checking import locked, mark_duplicates, renew
 from surveys.actions.revising import put_in_force
+from surveys.checks.conduct import withdraw_pairs
 from surveys.models import Correction, Interview, ReviewState, Standing, Submission
 from surveys.models.states import MOVES, Effect, interview_after
 
@@ -129,6 +130,7 @@ def set_aside(*, interview: Interview, comment: str, user: User | None, seen: st
             return
         _enter(stored, next_state("set-aside", stored, seen), user, require_words(comment, "comment"))
         mark_duplicates(stored.case_id, but=stored)
+        withdraw_pairs(stored)
         stored.flags = [each for each in stored.flags if each["kind"] != "duplicate"]
         stored.flag_count = stored.flag_count and len(stored.flags)
         stored.save(update_fields=["flags", "flag_count"])

@@ -13,6 +13,13 @@ from surveys.forms.plausibility import row_flags
 from surveys.models import Channel, Interview, Submission
 
 MOST_OF_A_KIND = 50
+CONDUCT_KINDS = {
+    "duration": "Duration",
+    "position": "Position",
+    "overlap": "Overlap",
+    "night": "At night",
+    "repeat": "Repeated answers",
+}
 KINDS = {
     "revision": "Late revision",
     "size": "Too large",
@@ -20,6 +27,7 @@ KINDS = {
     "duplicate": "Duplicate",
     "arrival": "Arrival",
     "assignment": "Assignment",
+    **CONDUCT_KINDS,
     "table": "Refused by a run",
     "amount": "Implausible amount",
     "register": "Register",
@@ -38,7 +46,7 @@ KINDS = {
 
 
 def flags_of(interview: Interview, revision: Revision, answers: Answers, settings: Settings) -> list[Flag]:
-    """All but those for duplicates and waiting revisions, which an erased interview can get too."""
+    """Those of its arrival, its case and its answers. None of them rests on another interview."""
     form, register = revision.form, interview.case.register if interview.case else {}
     notes = dict.fromkeys(note for submission in revision.submissions for note in submission.notes)
     flags = [
@@ -86,15 +94,19 @@ def with_waiting(flags: Iterable[Flag], interview: Interview, waiting: list[Subm
 
 
 def with_duplicates(flags: Iterable[Flag], others: list[int]) -> list[Flag]:
-    """In the order of KINDS, and within a kind in the form's."""
     kept = [each for each in flags if each["kind"] != "duplicate"]
     if others:
         names = f"interview{'s' * (len(others) > 1)} {listing(others)}"
         kept.append(
             flag("duplicate", f"This case also has {names}. Set aside all but one, or link it elsewhere.")
         )
+    return in_order(kept)
+
+
+def in_order(flags: Iterable[Flag]) -> list[Flag]:
+    """In the order of KINDS, and within a kind as they were."""
     ranks = {kind: rank for rank, kind in enumerate(KINDS)}
-    return sorted(kept, key=lambda each: ranks.get(each["kind"], len(ranks)))
+    return sorted(flags, key=lambda each: ranks.get(each["kind"], len(ranks)))
 
 
 def _of_case(interview: Interview, revision: Revision, claimed: str) -> Iterator[Flag]:

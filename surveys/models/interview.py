@@ -66,6 +66,49 @@ class Interview(models.Model):
         return self.submissions.filter(standing=Standing.WAITING)
 
 
+class Measures(models.Model):
+    """What an interview's last check measured, to compare it with others. It holds no position or text."""
+
+    interview = models.OneToOneField(Interview, models.CASCADE, primary_key=True, related_name="measures")
+    questionnaire = models.ForeignKey(
+        "surveys.Questionnaire", models.CASCADE, related_name="+", db_index=False
+    )
+    interviewer = models.ForeignKey(
+        settings.AUTH_USER_MODEL,
+        models.SET_NULL,
+        null=True,
+        related_name="+",
+        db_index=False,
+        help_text="Who asked the questions. Empty for self-response and imports.",
+    )
+    sittings = models.JSONField(default=list, help_text="Each a start and an end, in seconds since 1970.")
+    started_at = models.DateTimeField(null=True)
+    ended_at = models.DateTimeField(null=True)
+    seconds = models.FloatField(null=True, help_text="Spent on it, if that is known.")
+    questions = models.PositiveIntegerField(default=0, help_text="Answered in that time.")
+    pace_compared = models.BooleanField(default=False, help_text="There were others to judge its pace by.")
+    signature = models.TextField(blank=True, help_text="Of its choices and numbers.")
+    digest = models.CharField(max_length=16, help_text="The signature's hash.")
+    dont_know = models.PositiveIntegerField(default=0)
+    dont_know_offered = models.PositiveIntegerField(default=0, help_text="Answers that could have been so.")
+    amounts = models.PositiveIntegerField(default=0)
+    round_amounts = models.PositiveIntegerField(default=0)
+    no_appliance = models.BooleanField(null=True, help_text="Empty if its form asks for none.")
+
+    class Meta:
+        indexes = [
+            models.Index(fields=["questionnaire", "interview"], name="measures_of_form"),
+            models.Index(
+                fields=["questionnaire", "interviewer", "interview"], name="measures_of_interviewer"
+            ),
+            models.Index(fields=["interviewer", "ended_at"], name="measures_by_time"),
+            models.Index(fields=["questionnaire", "digest", "interview"], name="measures_by_answers"),
+        ]
+
+    def __str__(self) -> str:
+        return f"Measures of interview {self.pk}"
+
+
 class Correction(models.Model):
     """A supervisor's change to one answer of a submission. Of several to one path, the last holds."""
 

@@ -27,7 +27,7 @@ NOT_APPLIED = (Standing.WAITING, Standing.DECLINED)
 class Submission(models.Model):
     """An interview's XML exactly as it arrived. Only erasure changes it: an edit is another submission."""
 
-    PERSONAL = ("xml",)
+    PERSONAL = ("xml", "paradata")
 
     study = models.ForeignKey("core.Study", models.CASCADE, related_name="submissions")
     interview = models.ForeignKey("surveys.Interview", models.CASCADE, related_name="submissions")
@@ -47,6 +47,9 @@ class Submission(models.Model):
         default=0, help_text="Entries of repeats beyond the limit. They are in the XML alone."
     )
     notes = models.JSONField(default=list, help_text="What was odd about its arrival. Each becomes a flag.")
+    paradata = models.JSONField(
+        default=dict, help_text="The tablet page's times and positions. No export holds them."
+    )
     channel = models.CharField(max_length=10, choices=Channel)
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
     received_at = models.DateTimeField(auto_now_add=True)

@@ -16,7 +16,7 @@ from rest_framework.views import APIView
 
 from core.access import Access, study_access
 from core.actions import audit
-from surveys.actions.receiving import find_case
+from surveys.actions.receiving import find_case, records_position
 from surveys.actions.visits import record_visit
 from surveys.models import Channel, FormVersion
 from surveys.models.states import MOVES
@@ -57,7 +57,8 @@ class AssignmentsView(APIView):
         responses=serializers.AssignmentsSerializer,
     )
     def get(self, request: Request, slug: str) -> Response:
-        work = assignments(study_access(request, slug, "collect"))
+        access = study_access(request, slug, "collect")
+        work = assignments(access) | {"record_position": records_position(access.study)}
         return Response(serializers.AssignmentsSerializer(work).data)
 
 
@@ -104,7 +105,9 @@ class InterviewDeliveryView(APIView):
         # Any case of the study: it may have been reassigned while the tablet was offline.
         case = find_case(access.study, given["household_id"])
         author, channel = _author(access, given["author"]), Channel(given["channel"])
-        return deliver(request, access.study, author, channel, case, seen=given["seen"])
+        return deliver(
+            request, access.study, author, channel, case, seen=given["seen"], paradata=given["paradata"]
+        )
 
 
 class VisitDeliveryView(APIView):

@@ -21,6 +21,7 @@ def deliver(
     case: Case | None,
     seen: str | None = None,
     draft: Draft | None = None,
+    paradata: str = "",
 ) -> Response:
     sent = {name: group[-1] for name, group in request.FILES.lists()}
     if sum(file.size or 0 for file in sent.values()) > LARGEST_REQUEST:
@@ -37,6 +38,7 @@ def deliver(
             case=case,
             seen=seen,
             draft=draft,
+            paradata=paradata,
         )
     except Refused as refusal:
         return Response({"detail": str(refusal)}, status=refusal.status)

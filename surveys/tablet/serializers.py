@@ -81,6 +81,7 @@ class ReturnedInterviewSerializer(Serializer):
 
 class AssignmentsSerializer(Serializer):
     user = s.CharField()
+    record_position = s.BooleanField(help_text="Whether the study wants positions with its interviews.")
     forms = OfferedFormSerializer(many=True)
     cases = AssignedCaseSerializer(many=True)
     returned = ReturnedInterviewSerializer(many=True)
@@ -101,6 +102,7 @@ class SentInterviewSerializer(SentAnswersSerializer):
     household_id = s.CharField(default="", allow_blank=True, trim_whitespace=False)
     author = s.CharField(default="", allow_blank=True, help_text="Who made it, if not the sender.")
     channel = s.ChoiceField([Channel.TABLET.value, Channel.PAPER.value], default=Channel.TABLET.value)
+    paradata = s.CharField(default="", allow_blank=True, help_text="Its times and positions, as JSON.")
 
 
 class DeliveryReceiptSerializer(Serializer):

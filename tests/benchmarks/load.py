@@ -2,6 +2,7 @@
 
 Once at 110 a second, and once without a pause. The released code then gets them without a pause too, which
 gives the ratio. The tablets share the machine with the server. HEARTHCOUNT_LOAD_INTERVIEWS sets their number.
+HEARTHCOUNT_LOAD_AGAINST names a commit to compare with in place of the release.
 """
 
 import json
@@ -17,6 +18,7 @@ from tests.benchmarks import released
 from tests.installation import Installation, eventually
 
 TABLETS, INTERVIEWS = 50, int(os.environ.get("HEARTHCOUNT_LOAD_INTERVIEWS", 10_000))
+AGAINST = os.environ.get("HEARTHCOUNT_LOAD_AGAINST", released.RELEASE)
 SET_UP = f"""
 import json
 from core.actions.people import grant_role, issue_token
@@ -42,7 +44,15 @@ def interviews(xml, numbers):
     for number in numbers:
         name = f"uuid:{uuid.uuid4()}"
         filled = xml.replace("INSTANCE", name).replace("HOUSEHOLD", f"h{number}")
-        yield name, fleet.multipart({"xml_submission_file": filled.encode()})
+        yield name, paradata(number) + fleet.multipart({"xml_submission_file": filled.encode()})
+
+
+def paradata(number):
+    """The tablet page's part with 20 screens in ten minutes. Code that does not know it passes over it."""
+    screens = {f"/data/appliances/appliance[1]/screen_{screen}": 30.123456789 for screen in range(20)}
+    sittings = [{"start": 1_750_000_000 + 20 * number, "seconds": 600}]
+    text = json.dumps({"sittings": sittings, "screens": screens, "utc_offset_minutes": 120})
+    return f'--{fleet.BOUNDARY}\r\nContent-Disposition: form-data; name="paradata"\r\n\r\n{text}\r\n'.encode()
 
 
 def main(folder):
@@ -50,8 +60,8 @@ def main(folder):
         return print("Set DATABASE_URL to a PostgreSQL server on which databases may be created.")
     measure(folder, "Paced", released.CURRENT, a_second=110)
     now = measure(folder, "Without a pause", released.CURRENT)
-    before = measure(folder, f"Without a pause, {released.RELEASE}", released.unpack(folder))
-    print(f"\nInterviews a second, against {released.RELEASE}: {now / before:.2f}")
+    before = measure(folder, f"Without a pause, {AGAINST}", released.unpack(folder, AGAINST))
+    print(f"\nInterviews a second, against {AGAINST}: {now / before:.2f}")
     return None
 
 

@@ -13,7 +13,7 @@ from playwright.sync_api import expect
 from core.actions.people import grant_role
 from surveys.models import Contact
 from surveys.tablet.engine import BUILT_IN, NpmFile, Unavailable
-from tests import village
+from tests import fieldwork, village
 from tests.browser.chromium import launch_options, sign_in
 from tests.browser.network import Network
 from tests.installation import PASSWORD
@@ -205,6 +205,8 @@ def _tablet(devices):
 def _site(devices):
     """The village, where `interviewer` has three addresses and household 7 is nobody's."""
     study = village.create()
+    study.settings["collection"] = dict(fieldwork.BY_A_PROGRAM)
+    study.save()
     interviewer = member(study, "interviewer")
     for household_id, address in {"5": "Põllu 5", "4": "Kase 4", "007": "Järve 7"}.items():
         add_case(study, household_id, address, interviewer)

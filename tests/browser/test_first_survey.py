@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 
 from tests.browser.chromium import sign_in
 from tests.browser.tablets import Device, in_turn
+from tests.fieldwork import BY_A_PROGRAM
 from tests.installation import PASSWORD, eventually
 from tests.surveys.ready.homes import appliance, fuel, home
 from tests.test_manual import blocks
@@ -108,6 +109,7 @@ def test_from_an_empty_installation_to_annex_one(page, driver, installation, tmp
     desk, sample = Desk(page, installation.url, fits), tmp_path / "sample.csv"
     sample.write_text(blocks("supervisors.md", "csv")[0])
     passwords = set_up(desk)
+    installation.api("studies/winter/", "PATCH", {"settings": {"collection": BY_A_PROGRAM}})
 
     desk.become("supervisor", passwords["supervisor"])
     prepare_fieldwork(desk, sample)

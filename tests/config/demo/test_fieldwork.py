@@ -6,6 +6,7 @@ from config.demo.setup import load_demo
 from core.actions.runs import start_run
 from core.models import AuditEvent
 from surveys.actions.reviewing import approve
+from surveys.checks.flags import CONDUCT_KINDS
 from surveys.models import Visit
 from tests.surveys.exchange.collecting import table
 
@@ -30,6 +31,8 @@ def test_there_is_work_for_interviewer_and_supervisor_and_the_figures_stand(demo
     assert set(study.interviews.values_list("state", flat=True)) == {"received"}
     flags = [each.flags for each in study.interviews.all()]
     assert (flags[:7], [bool(each) for each in flags[7:]]) == ([[]] * 7, [True] * 4)
+    assert not {flag["kind"] for each in flags for flag in each} & CONDUCT_KINDS.keys()
+    assert study.interviews.filter(measures__seconds__range=(120, 1200)).count() == 8  # all but those by web
 
     events = AuditEvent.objects.count()
     start_fieldwork(study, demo)

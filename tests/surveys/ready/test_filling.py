@@ -12,7 +12,7 @@ from surveys.forms.mapping import read_mapping
 from surveys.forms.ready import ready_form
 from surveys.forms.rows import interview_rows
 from surveys.models import Channel
-from tests.fieldwork import publish
+from tests.fieldwork import BY_A_PROGRAM, publish
 from tests.surveys.ready.homes import (
     ASKED_OF_SOME,
     REWORKED_HOMES,
@@ -58,6 +58,8 @@ def test_it_passes_odk_validate(style, tmp_path):
 
 @each_style
 def test_an_interview_made_by_javarosa_is_accepted_and_gives_the_expected_rows(style, study, tmp_path):
+    study.settings["collection"] = BY_A_PROGRAM
+    study.save()
     version = publish(study, *ready_form(style))
     case = study.cases.create(household_id="5")
     fuels = [fuel(amount=8.5, birch=80, pine=20), fuel("peat_briquettes", "unknown")]

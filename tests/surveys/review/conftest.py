@@ -2,6 +2,7 @@ import pytest
 
 from surveys.actions.checking import check_interview
 from tests import fieldwork
+from tests.surveys.review.visits import Visits
 
 
 @pytest.fixture
@@ -25,3 +26,8 @@ def arrive(version, person):
         return interview
 
     return checked
+
+
+@pytest.fixture
+def visits(study, person):
+    return Visits(study, person("interviewer"))
