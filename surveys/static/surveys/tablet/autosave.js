@@ -86,6 +86,7 @@ export class Autosave {
 
   close() {
     this.#stop.abort();
+    this.interview.recorder?.stop();
     if (this.failed) alarm();
     this.failed = false;
   }

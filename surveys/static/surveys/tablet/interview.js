@@ -64,6 +64,8 @@ export class Interview {
   typed = new Map();
   listeners = [];
   settled = Promise.resolve();
+  /** Of times and positions, for an interview that is held in person. */
+  recorder = null;
   #loaded;
 
   static async open(record, form, files = new Map()) {
@@ -169,6 +171,7 @@ export class Interview {
     const typed = nodes.filter((node) => this.typed.has(node));
     return {
       ...this.record,
+      ...(this.recorder && { paradata: this.recorder.read() }),
       xml: this.root.instanceState.instanceXML,
       files: [...new Set(names)].filter((name) => this.files.has(name)),
       typed: typed.map((node) => [node.currentState.reference, this.typed.get(node)]),

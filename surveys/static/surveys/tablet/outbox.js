@@ -1,5 +1,6 @@
 // Sends finished interviews and visits. A record leaves only against a receipt that names it.
 import { setup } from "./dom.js";
+import { toSend } from "./paradata.js";
 import { Failure, ask, json } from "./server.js";
 import * as store from "./store.js";
 
@@ -27,6 +28,7 @@ export async function post(path, record, batch, headers) {
   body.set("xml_submission_file", new Blob([record.xml], { type: "text/xml" }), "submission.xml");
   for (const name of ["household_id", "author", "channel"]) body.set(name, record[name]);
   if (record.seen) body.set("seen", record.seen);
+  if (record.paradata) body.set("paradata", toSend(record.paradata));
   if (record.count) {
     // Only a household's own answers are counted: see respond.js.
     body.set("writer", record.id);
@@ -111,7 +113,7 @@ export class Outbox {
       const record = await store.amend(id, "outbox", () => ({ tried: true }));
       if (record) {
         const { code } = await (record.visit ? sendVisit(record, headers) : sendInterview(this.path, record, headers));
-        await store.amend(id, "outbox", () => ({ state: "sent", sent: Date.now(), xml: "", failure: null, code }));
+        await store.amend(id, "outbox", () => ({ state: "sent", sent: Date.now(), xml: "", paradata: null, failure: null, code }));
         sent = true;
       }
     } catch (error) {
