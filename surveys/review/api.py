@@ -23,6 +23,7 @@ from surveys.actions.correcting import correct
 from surveys.models import Interview
 from surveys.models.states import MOVES
 from surveys.review import files, shapes
+from surveys.review.interviewers import compare
 from surveys.review.queue import FILTERS, chosen, queue
 
 PARAMETERS = [OpenApiParameter(name, str, description=about) for name, about in FILTERS.items()]
@@ -115,6 +116,13 @@ class ApproveUnflaggedView(APIView):
         given = _given(shapes.BulkApprovalSerializer, request)
         found = queue(access.study, _filters(request))
         return Response(asdict(reviewing.approve_unflagged(interviews=found, user=access.user, **given)))
+
+
+class InterviewersView(APIView):
+    @extend_schema(responses=shapes.InterviewerComparisonSerializer)
+    def get(self, request: Request, slug: str) -> Response:
+        """Each interviewer against the team, with chance allowed for. Those who differ most come first."""
+        return Response(asdict(compare(study_access(request, slug, "fieldwork").study)))
 
 
 class AttachmentView(APIView):

@@ -25,6 +25,7 @@ from surveys.checks.revision import Revision
 from surveys.models import Interview, ReviewState, Standing
 from surveys.models.states import MOVES, moves_from
 from surveys.review import files, transcript
+from surveys.review.holding import holding
 from surveys.review.queue import FLAGS, STATES, chosen, queue
 
 PAGE_SIZE = 50
@@ -163,6 +164,7 @@ def _interview_context(
         "revision": revision,
         "seen": seen,
         "flags": transcript.described_flags(shown, schema),
+        "held": holding(shown, revision),
         "parts": parts,
         "history": history,
         "waiting": [step for step in history if step.submission in waiting],

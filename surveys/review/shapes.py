@@ -6,14 +6,18 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from surveys.actions.reviewing import fingerprint
+from surveys.checks.revision import Revision
 from surveys.models import Attachment, Correction, Interview, ReviewEvent, Submission
 from surveys.review.changes import changes_by_revision
+from surveys.review.holding import holding
+from surveys.review.interviewers import TOPICS
 
 
 class InterviewFlagSerializer(serializers.Serializer[Any]):
     kind = serializers.CharField()
     path = serializers.CharField(allow_blank=True)
     message = serializers.CharField()
+    other_interview = serializers.IntegerField(required=False, help_text="Of an overlap or a repeat.")
 
 
 class InterviewSerializer(serializers.ModelSerializer[Interview]):
@@ -77,6 +81,20 @@ class ChangedAnswerSerializer(serializers.Serializer[Any]):
     after = serializers.CharField(allow_blank=True)
 
 
+class ScreenTimeSerializer(serializers.Serializer[Any]):
+    path = serializers.CharField()
+    title = serializers.CharField()
+    seconds = serializers.FloatField()
+
+
+class HoldingSerializer(serializers.Serializer[Any]):
+    started_at = serializers.DateTimeField(allow_null=True)
+    seconds = serializers.FloatField(allow_null=True)
+    questions = serializers.IntegerField(help_text="Answered in that time.")
+    notes = serializers.ListField(child=serializers.CharField())
+    screens = ScreenTimeSerializer(many=True)
+
+
 class InterviewDetailSerializer(InterviewSerializer):
     seen = serializers.SerializerMethodField()
     form = serializers.CharField(source="version.questionnaire.form_id")
@@ -85,6 +103,7 @@ class InterviewDetailSerializer(InterviewSerializer):
     revisions = InterviewRevisionSerializer(source="submissions", many=True)
     changes = serializers.SerializerMethodField(help_text="The answers that each later revision changed.")
     events = ReviewEventSerializer(many=True)
+    held = serializers.SerializerMethodField(help_text="Null unless it was held in person and is not erased.")
 
     class Meta(InterviewSerializer.Meta):
         fields = [
@@ -96,10 +115,16 @@ class InterviewDetailSerializer(InterviewSerializer):
             "revisions",
             "changes",
             "events",
+            "held",
         ]
 
     def get_seen(self, interview: Interview) -> str:
         return fingerprint(interview)
+
+    @extend_schema_field(HoldingSerializer(allow_null=True))
+    def get_held(self, interview: Interview) -> dict[str, Any] | None:
+        held = holding(interview, Revision(interview))
+        return HoldingSerializer(held).data if held else None
 
     @extend_schema_field(ChangedAnswerSerializer(many=True))
     def get_changes(self, interview: Interview) -> list[dict[str, Any]]:
@@ -147,3 +172,29 @@ class BatchSerializer(serializers.Serializer[Any]):
     approved = serializers.IntegerField()
     failed = serializers.IntegerField()
     next = serializers.IntegerField(allow_null=True)
+
+
+class InterviewerFigureSerializer(serializers.Serializer[Any]):
+    value = serializers.FloatField(allow_null=True, help_text="A share, or for duration seconds per answer.")
+    count = serializers.IntegerField(help_text="Of the interviews or cases behind it.")
+    low = serializers.FloatField(
+        allow_null=True, help_text="The least that an ordinary interviewer may have."
+    )
+    high = serializers.FloatField(allow_null=True)
+    z = serializers.FloatField(allow_null=True, help_text="Standard deviations from the team.")
+    stands_out = serializers.BooleanField()
+
+
+class ComparedInterviewerSerializer(serializers.Serializer[Any]):
+    interviewer = serializers.CharField()
+    interviews = serializers.IntegerField()
+    median_minutes = serializers.FloatField(allow_null=True)
+    score = serializers.FloatField(help_text="The root of the summed squares of each z that gives concern.")
+    measures = serializers.DictField(child=InterviewerFigureSerializer(), help_text=", ".join(TOPICS))
+    flags = serializers.DictField(child=serializers.IntegerField(), help_text="Interviews, by kind of flag.")
+
+
+class InterviewerComparisonSerializer(serializers.Serializer[Any]):
+    interviewers = ComparedInterviewerSerializer(many=True)
+    team = serializers.DictField(child=serializers.FloatField(allow_null=True))
+    unmeasured = serializers.IntegerField(help_text="Interviews that count only once they are checked again.")
