@@ -1,8 +1,8 @@
 """How far each interviewer is from the team, given chance and the differences between honest people.
 
 It is a funnel plot with additive over-dispersion (Spiegelhalter 2005). A figure has the variance of its own
-sampling, plus one between interviewers. The centre and that second variance are found without those who
-are far out, so that one cheat does not hide another.
+sampling, plus one between interviewers. The centre and that second variance are found without the person
+who is judged and without those who are far out, so that a cheat hides neither their own work nor another's.
 """
 
 import math
@@ -28,7 +28,7 @@ class Figure:
 @dataclass(frozen=True)
 class Funnel:
     centre: float
-    between: float  # the variance between interviewers
+    between: float  # the variance between interviewers, with that of the centre
     limit: float  # in standard deviations
 
     def deviation(self, figure: Figure) -> float:
@@ -38,32 +38,37 @@ class Funnel:
         return (figure.value - self.centre) / self.deviation(figure)
 
 
-def funnel(figures: Sequence[Figure], assumed_spread: float, measures: int) -> Funnel | None:
-    """`assumed_spread` is the least standard deviation between honest interviewers.
+def funnels(figures: Sequence[Figure], assumed_spread: float, measures: int) -> list[Funnel]:
+    """For each figure, the funnel of the others. There must be FEWEST_INTERVIEWERS.
 
-    `measures` is how many funnels are read together. The limit allows for them all, as Bonferroni's does.
+    `assumed_spread` is the least standard deviation between honest interviewers. `measures` is how many
+    topics are read together. The limit allows for all topics and people, as Bonferroni's does.
     """
     from scipy.special import stdtrit
 
-    if len(figures) < FEWEST_INTERVIEWERS:
-        return None
     least, median = assumed_spread**2, statistics.median(each.value for each in figures)
     # Each figure has |z| = NORMAL_MAD at one variance. At the median of those, half of them are within it.
     variances = [((each.value - median) / NORMAL_MAD) ** 2 - each.variance for each in figures]
     rough = Funnel(median, max(statistics.median(variances), least), FAR_OUT)
     usual = [each for each in figures if abs(rough.z(each)) <= FAR_OUT]
-    weights = [rough.deviation(each) ** -2 for each in usual]
-    centre = statistics.fmean([each.value for each in usual], weights)
-    freedom = len(usual) - 1
-    excess = [(each.value - centre) ** 2 * len(usual) / max(freedom, 1) - each.variance for each in usual]
-    between = max(statistics.fmean(excess, [weight**2 for weight in weights]), least)
-    tail = FALSE_ALARM / (2 * measures * len(figures))
-    return Funnel(centre, between, float(-stdtrit(freedom + ASSUMED_FREEDOM, tail)))
+    tail, found = FALSE_ALARM / (2 * measures * len(figures)), []
+    for figure in figures:
+        others = [each for each in usual if each is not figure]
+        weights = [1 / (each.variance + rough.between) for each in others]
+        centre = statistics.fmean([each.value for each in others], weights)
+        freedom = len(others) - 1
+        correction = len(others) / max(freedom, 1)  # Bessel's
+        excess = [correction * (each.value - centre) ** 2 - each.variance for each in others]
+        between = max(statistics.fmean(excess, [weight**2 for weight in weights]), least)
+        of_centre = 1 / sum(1 / (each.variance + between) for each in others)
+        found.append(Funnel(centre, between + of_centre, float(-stdtrit(freedom + ASSUMED_FREEDOM, tail))))
+    return found
 
 
 def shares(groups: Sequence[Sequence[tuple[float, float]]]) -> list[Figure]:
     """For each interviewer, the angle asin(sqrt(share)). An interview gives a count and its base.
 
+    Anscombe's 3/8 is added, so that the variance also holds for rare things such as flags.
     The answers of one interview go together. The design effect for that is pooled over the team.
     """
     totals = [(sum(count for count, _ in group), sum(base for _, base in group)) for group in groups]
@@ -73,11 +78,23 @@ def shares(groups: Sequence[Sequence[tuple[float, float]]]) -> list[Figure]:
         scatter += sum((own - share * own_base) ** 2 for own, own_base in group)
         binomial += base * share * (1 - share)
     effect = max(scatter / binomial, 1) if binomial else 1
-    return [Figure(math.asin(math.sqrt(count / base)), effect / (4 * base)) for count, base in totals]
+    figures = []
+    for count, base in totals:
+        share = (count / effect + 3 / 8) / (base / effect + 3 / 4)
+        figures.append(Figure(math.asin(math.sqrt(share)), 1 / (4 * base / effect + 2)))
+    return figures
 
 
-def share_of(angle: float) -> float:
-    return math.sin(min(max(angle, 0), math.pi / 2)) ** 2
+def share_of(figure: Figure) -> float:
+    """The way back from `shares`."""
+    base = (1 / figure.variance - 2) / 4
+    count = math.sin(min(max(figure.value, 0), math.pi / 2)) ** 2 * (base + 3 / 4) - 3 / 8
+    return round(min(max(count / base, 0), 1), 9)
+
+
+def exponential_of(figure: Figure) -> float:
+    """The way back from `means` of logarithms."""
+    return math.exp(figure.value)
 
 
 def means(groups: Sequence[Sequence[float]]) -> list[Figure]:

@@ -3,8 +3,7 @@
 import math
 import statistics
 from collections import Counter, defaultdict
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from django.contrib.auth.models import User
@@ -68,7 +67,7 @@ class Row:
 
 @dataclass(frozen=True)
 class Comparison:
-    """`team` has the usual interviewer's figures. `unmeasured` interviews need a check before they count."""
+    """`team` has the median interviewer's figures. `unmeasured` interviews need a check before they count."""
 
     interviewers: list[Row]
     team: dict[str, float | None]
@@ -167,20 +166,22 @@ def _judge(name: str, team: list[tuple[Row, _Work]]) -> float | None:
     observed = [(row, group) for row, group in observed if group]
     groups = [group for _, group in observed]
     figures = funnel.means(groups) if is_pace else funnel.shares(groups)
-    back: Callable[[float], float] = math.exp if is_pace else funnel.share_of
+    back = funnel.exponential_of if is_pace else funnel.share_of
     judged = []
     for (row, group), figure in zip(observed, figures, strict=True):
-        row.measures[name] = Cell(round(back(figure.value), 6), len(group))
+        row.measures[name] = Cell(back(figure), len(group))
         if len(group) >= FEWEST_INTERVIEWS:
             judged.append((row, figure))
-    spread = LOG_PACE_SPREAD if is_pace else SHARE_SPREAD
-    limits = funnel.funnel([figure for _, figure in judged], spread, len(TOPICS))
-    if limits is None:
+    if len(judged) < funnel.FEWEST_INTERVIEWERS:
         return None
-    for row, figure in judged:
+    figures = [figure for _, figure in judged]
+    funnels = funnel.funnels(figures, LOG_PACE_SPREAD if is_pace else SHARE_SPREAD, len(TOPICS))
+    for (row, figure), limits in zip(judged, funnels, strict=True):
         cell, z, reach = row.measures[name], limits.z(figure), limits.limit * limits.deviation(figure)
-        cell.z, cell.low, cell.high = z, back(limits.centre - reach), back(limits.centre + reach)
+        cell.z = z
+        cell.low = back(replace(figure, value=limits.centre - reach))
+        cell.high = back(replace(figure, value=limits.centre + reach))
         if z * TOPICS[name].concern >= 0:
             cell.stands_out = abs(z) > limits.limit
             row.score = math.hypot(row.score, z)
-    return back(limits.centre)
+    return statistics.median(map(back, figures))

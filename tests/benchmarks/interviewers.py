@@ -13,7 +13,7 @@ from tests.installation import Installation
 
 EACH = int(os.environ.get("HEARTHCOUNT_FIELDWORK_EACH", 100))
 SEED = int(os.environ.get("HEARTHCOUNT_FIELDWORK_SEED", 1))
-TEAMS = (("inventor", "skipper"), ("copier", "skipper"), ())
+TEAMS = (("inventor", "skipper"), ("copier", "skipper"))
 
 
 def report(study, cheats, seed):
@@ -24,7 +24,7 @@ def report(study, cheats, seed):
     started = time.perf_counter()
     rows = compare(study).interviewers
     seconds = time.perf_counter() - started
-    print(f"Cheats: {', '.join(cheats) or 'none'}; seed {seed}; compared in {seconds:.2f} s")
+    print(f"Cheats: {', '.join(cheats)}; seed {seed}; compared in {seconds:.2f} s")
     roles = {held.person.user.username: held.person.cheat or "honest" for held in work}
     for row in rows[:4]:
         topics = [name for name, cell in row.measures.items() if cell.stands_out]

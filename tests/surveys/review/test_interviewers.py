@@ -4,10 +4,11 @@ import math
 import random
 
 import pytest
+from django.contrib.auth.models import User
 
 from surveys.actions import reviewing
 from surveys.checks.measuring import is_round
-from surveys.models import Channel
+from surveys.models import Channel, Interview
 from surveys.models.interview import Measures
 from surveys.review import funnel
 from surveys.review.interviewers import compare
@@ -66,14 +67,15 @@ def test_answers_that_go_together_count_as_one():
 
     for groups in (alone, in_fours):
         (figure,) = funnel.shares(groups)
-        assert (figure.value, figure.variance) == pytest.approx((math.pi / 6, 1 / 80))
+        assert (math.sin(figure.value) ** 2, figure.variance) == pytest.approx((5.375 / 20.75, 1 / 82))
+        assert funnel.share_of(figure) == 0.25
 
 
 def standing_out(rates, sizes, chance):
     groups = [[(chance.random() < p, 1) for _ in range(size)] for p, size in zip(rates, sizes, strict=True)]
     figures = funnel.shares(groups)
-    limits = funnel.funnel(figures, 0.05, measures=1)
-    return [place for place, figure in enumerate(figures) if abs(limits.z(figure)) > limits.limit]
+    funnels = funnel.funnels(figures, 0.05, measures=1)
+    return [place for place, own in enumerate(funnels) if abs(own.z(figures[place])) > own.limit]
 
 
 @pytest.mark.parametrize("spread", [0, 0.5])
@@ -90,7 +92,7 @@ def test_two_who_differ_alike_do_not_hide_each_other_and_few_interviews_prove_li
     assert standing_out([0.7, 0.7, 0.5, *[0.2] * 7], [100, 100, 6, *[100] * 7], chance) == [0, 1]
 
 
-def test_two_cheats_lead_a_small_simulated_fieldwork(visits, study, page_as):
+def test_two_cheats_lead_a_small_simulated_fieldwork(visits, study):
     visits.set(record_position=True)
     work = simulate(study, interviewers=5, each=24)
 
@@ -98,6 +100,16 @@ def test_two_cheats_lead_a_small_simulated_fieldwork(visits, study, page_as):
     assert {row.interviewer for row in compare(study).interviewers[:2]} == cheats
     honest = [held for held in work if held.honest]
     assert sum(bool(held.flags) for held in honest) < 0.05 * len(honest)
-    named = {row.interviewer for row, _ in page_as("supervisor").get(PAGE).context["standing_out"]}
-    assert named
-    assert named <= cheats
+
+
+def test_the_page_names_who_stands_out_and_in_what(version, study, page_as):
+    for name, seconds in {"ordinary": 600, "brisk": 520, "slow": 750, "hasty": 60}.items():
+        user = User.objects.create(username=name)
+        made = Interview.objects.bulk_create(Interview(study=study, version=version) for _ in range(10))
+        shared = {"questionnaire": version.questionnaire, "interviewer": user, "questions": 20}
+        Measures.objects.bulk_create(Measures(interview=each, seconds=seconds, **shared) for each in made)
+
+    text = page_as("supervisor").get(PAGE).text
+
+    assert "1 of 4 stands out" in text
+    assert "<strong>hasty</strong>: seconds per answer 3.0 s, against 28 s." in text
