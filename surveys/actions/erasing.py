@@ -20,6 +20,7 @@ from core.problems import InputError, Problem
 from surveys.actions.cases import stated_columns
 from surveys.actions.checking import check_safely
 from surveys.actions.erasing_files import FileErasure, may_be_personal
+from surveys.checks.conduct import erase_traces
 from surveys.checks.revision import REMOVED
 from surveys.exchange.collected import Forms
 from surveys.forms.answers import flatten, to_tree
@@ -149,6 +150,7 @@ def _erase_interview(interview: Interview, forms: Forms) -> int:
                 for text in (each.before, each.after)
             )
             Correction.objects.filter(pk=each.pk).update(before=before, after=after, reason=GONE)
+    erase_traces(interview)
     interview.events.exclude(comment="").update(comment=GONE)
     version = interview.version_id
     interview.answers = without_personal(forms.schemas[version], analysed(version), interview.answers)

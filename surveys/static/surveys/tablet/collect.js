@@ -7,6 +7,7 @@ import { Filling } from "./filling.js";
 import { household } from "./household.js";
 import { Interview, newRecord } from "./interview.js";
 import { paper } from "./paper.js";
+import { startRecorder } from "./paradata.js";
 import { fetchForm } from "./server.js";
 import * as store from "./store.js";
 import { explained, unsent } from "./unsent.js";
@@ -50,6 +51,7 @@ async function showInterview(id) {
   const interview = await Interview.open(record, await fetchForm(record.form), held ? await store.files(id) : new Map());
   const sheet = record.channel === "paper";
   const home = sheet ? "#/paper" : "#/";
+  interview.recorder = startRecorder(record, work.record_position);
   const saver = new Autosave(interview, () => leaveTo(home, "warning", "taken_over"));
   open = saver;
   return new Filling(interview, {
@@ -58,6 +60,7 @@ async function showInterview(id) {
     lenient: sheet,
     notices: () => [
       record.comment && notice("warning.comment", `${t("returned")}: ${record.comment}`),
+      interview.recorder?.withPosition && h("p.quiet", {}, t("position_recorded")),
       sheet && h("p.quiet", {}, t("paper_keys")),
     ],
     leaveLabel: "save_close",

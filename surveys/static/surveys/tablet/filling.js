@@ -102,6 +102,7 @@ export class Filling {
     const screen = screens[this.#index];
     this.#key = screen?.key;
     this.#reviewing ||= !screen;
+    interview.recorder?.show(this.#reviewing ? "overview" : this.#key.currentState.reference);
     const last = this.#reviewing || options.sheet;
     this.next.textContent = last ? t(options.finishLabel) : `${t("next")} ›`;
     this.back.disabled = !this.#reviewing && this.#index === 0;
