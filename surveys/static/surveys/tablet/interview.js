@@ -65,6 +65,8 @@ export class Interview {
   typed = new Map();
   listeners = [];
   settled = Promise.resolve();
+  /** Of times and positions, for an interview that is held in person. */
+  recorder = null;
   #loaded;
 
   static async open(record, form, files = new Map()) {
@@ -171,6 +173,7 @@ export class Interview {
     const typed = nodes.filter((node) => this.typed.has(node));
     return {
       ...this.record,
+      ...(this.recorder && { paradata: this.recorder.read() }),
       xml: this.root.instanceState.instanceXML,
       for_next: forNext(this.form, this.root.instanceState.instanceXML),
       files: [...new Set(names)].filter((name) => this.files.has(name)),
