@@ -33,9 +33,14 @@ class Design:
         households: A row for each sampled household. It needs no id. Where a column `responded` says no, the
             household's weight goes to the others in its stratum.
         strata: The columns of the groups that were sampled separately.
-        cluster: The column of the sampling units, if those are not the households.
-        weight: The column of design weights. The default is the population over the number sampled.
-        population: The column with the number of sampling units in the stratum.
+        cluster: The column of the sampling units, if those are not the households. For several stages, a
+            list with a column for each, such as `["village", "household_id"]`.
+        weight: The column of design weights. The default is the population over the number sampled, or one
+            over the probability, multiplied over the stages.
+        population: The column with the number of sampling units in the stratum, or a list with a column for
+            each stage.
+        probability: The column of inclusion probabilities, for unequal chances without replacement, or a
+            list with a column for each such stage. `population` then describes the stages that follow.
         replicates: The keys of `[design.replicates]`, such as `{"method": "bootstrap", "count": 200}`.
             Without them, errors are linearised.
         nonresponse: The keys of `[nonresponse]`.
@@ -48,9 +53,10 @@ class Design:
         households: pd.DataFrame,
         *,
         strata: Columns = (),
-        cluster: str | None = None,
+        cluster: Columns | None = None,
         weight: str | None = None,
-        population: str | None = None,
+        population: Columns | None = None,
+        probability: Columns | None = None,
         replicates: Mapping[str, Any] | None = None,
         nonresponse: Mapping[str, Any] | None = None,
         seed: int | None = None,
@@ -59,7 +65,9 @@ class Design:
         if not isinstance(households, pd.DataFrame):
             remedy = "Read the file with pandas first, or give it to hearthcount.run."
             raise InputError(Problem("The households must be a DataFrame.", remedy, "households"))
-        design |= {"strata": _listed(strata), "cluster": cluster, "weight": weight, "population": population}
+        by_stage = {"cluster": cluster, "population": population, "probability": probability}
+        design |= {key: _listed(columns) or None for key, columns in by_stage.items()}
+        design |= {"strata": _listed(strata), "weight": weight}
         self._sections = plain(
             {
                 "study": {"name": "Design"} | ({} if seed is None else {"seed": seed}),
@@ -142,7 +150,8 @@ class Design:
         design = settings.design
         parts = [f"{len(weights):,} respondents for {weights.sum():,.0f} households"]
         parts += [f"strata by {', '.join(design.strata)}"] if design.strata else []
-        parts += [f"clusters by {design.cluster}"] if design.cluster else []
+        parts += [f"clusters by {', then '.join(design.clusters)}"] if design.cluster else []
+        parts += ["unequal probabilities"] if design.probability else []
         parts += [f"calibrated ({settings.calibration.method})"] if settings.calibration else []
         parts += [f"{design.replicates.method} replicates" if design.replicates else "linearised errors"]
         return f"<Design: {'; '.join(parts)}>"

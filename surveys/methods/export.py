@@ -61,12 +61,22 @@ def export(workspace: Workspace) -> None:
 
 
 def _add_layout(data: Dataset, design: Design) -> None:
-    layout = design.layout
-    stratum = layout.stratum[layout.unit]
+    sample, stages = design.sample, design.layout.stages
+    rows, first = sample.responded, stages[0]
+    stratum = first.stratum[rows]
+    units = [np.unique(stage.unit[rows], return_inverse=True)[1] + 1 for stage in stages]
     data.add("variance_stratum", stratum + 1, "Stratum for the variance, after any collapsing")
-    data.add("variance_unit", layout.unit + 1, "Sampling unit: the cluster, or the household")
-    if np.isfinite(design.sample.population).all():
-        population = layout.sizes[stratum] / (1 - layout.correction[stratum])
+    data.add("variance_unit", units[0], "Sampling unit: the cluster, or the household")
+    if stages[1:] or sample.stages[0].unequal:
+        data.add(
+            "variance_fraction", first.fraction[rows], "That unit's chance of being drawn and responding"
+        )
+        for number, (stage, unit) in enumerate(zip(stages[1:], units[1:], strict=True), 2):
+            data.add(f"variance_unit_{number}", unit, f"Sampling unit of stage {number}")
+            about = f"Its chance of being drawn and responding, within its unit of stage {number - 1}"
+            data.add(f"variance_fraction_{number}", stage.fraction[rows], about)
+    elif np.isfinite(sample.population).all():
+        population = first.sizes[stratum] / (1 - first.correction[rows])
         data.add("variance_population", population, "Eligible units in that stratum, for the correction")
 
 

@@ -16,20 +16,35 @@ read_table <- function(file, texts) {
 data <- as.data.frame(@reader("@file"@texts))
 data[] <- lapply(data, function(x) if (is.character(x)) ifelse(is.na(x), "", x) else as.numeric(x))
 
-## linearised
-linearised <- function() {
+## one stage
+drawn <- function(data, weights) {
   options(survey.lonely.psu = "@lonely")
-  svydesign(~variance_unit, strata = ~variance_stratum, weights = ~weight, fpc = @fpc, data = data)
+  svydesign(~variance_unit, strata = ~variance_stratum, weights = weights, fpc = @fpc, data = data)
 }
+
+## stages
+# With equal chances, Brewer's formula is the usual one for several stages.
+drawn <- function(data, weights) {
+  options(survey.lonely.psu = "@lonely")
+  units <- @units
+  fractions <- @fractions
+  # survey pairs the units in their sorted order with the chances in the order of the rows, so these must agree.
+  data[units] <- lapply(data[units], function(id) sprintf("%09d", match(id, unique(id))))
+  # It also refuses fractions that are all 1.
+  data[fractions] <- lapply(data[fractions], pmin, 1 - 1e-15)
+  svydesign(reformulate(units), strata = ~variance_stratum, weights = weights, fpc = reformulate(fractions),
+            pps = "brewer", data = data)
+}
+
+## linearised
+linearised <- function() drawn(data, ~weight)
 
 ## calibrated
 # The exported weights are taken as they are. calibrate() stops unless they meet the known totals.
 linearised <- function() {
-  options(survey.lonely.psu = "@lonely")
   data$margins <- 1 * @margins
   totals <- @totals
-  before <- svydesign(~variance_unit, strata = ~variance_stratum, weights = ~adjusted_weight,
-                      fpc = @fpc, data = data)
+  before <- drawn(data, ~adjusted_weight)
   given <- make.calfun(function(u, bounds) data$weight / data$adjusted_weight - 1,
                        function(u, bounds) rep(1, length(u)), "exported")
   calibrate(before, ~ 0 + margins, totals, calfun = given)

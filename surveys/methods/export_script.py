@@ -44,8 +44,12 @@ def script(
     replicated, laid_out = bool(settings.design.replicates), "variance_unit" in data.columns
     route = "replicated" if replicated else "linearised"
     estimates = bool(settings.estimates)
+    staged = laid_out and bool(design.layout.stages[1:] or design.sample.stages[0].unequal)
+    endings = ["", *(f"_{number}" for number in range(2, len(design.layout.stages) + 1))]
     wanted = {
         "data": True,
+        "one stage": laid_out and not staged,
+        "stages": staged,
         "linearised": laid_out and not totals,
         "calibrated": laid_out and bool(totals),
         "replicated": bool(data.replicates),
@@ -67,7 +71,10 @@ def script(
         "reader": source.r_reader,
         "file": source.file,
         "texts": f", {_call('c', map(_text, data.texts))}" if source.file.endswith(".csv") else "",
-        "lonely": policy if policy in ("certainty", "adjust") else "fail",
+        # Collapsing has left no lonely stratum, but a later stage's lonely cluster is measured against zero.
+        "lonely": "adjust" if policy == "collapse" and staged else policy.replace("collapse", "fail"),
+        "units": _call("c", (_text(f"variance_unit{ending}") for ending in endings)),
+        "fractions": _call("c", (_text(f"variance_fraction{ending}") for ending in endings)),
         "fpc": "~variance_population" if "variance_population" in data.columns else "NULL",
         "margins": _call("cbind", map(_margin, totals)),
         "totals": _call("c", (repr(float(known)) for total in totals for known in total.known)),

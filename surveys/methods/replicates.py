@@ -13,9 +13,11 @@ from core.studyfile import sections
 from core.studyfile.sections.weighting import MOST_REPLICATES
 from core.tables.names import code
 from core.workspace import Warn
+from surveys.methods import resampling
 from surveys.methods.adjustment import Adjustment
 from surveys.methods.nonresponse import eligible_share
 from surveys.methods.sample import Sample
+from surveys.methods.stages import first_rows
 from surveys.methods.variance import Layout
 
 MOST_WEIGHTS = 200_000_000  # households x replicates; 1.6 GB
@@ -29,7 +31,7 @@ class Draws:
     multipliers: Floats
     scale: Floats
     degrees_of_freedom: int
-    lonely: Mask  # variance strata whose one unit is measured against zero, and so is not adjusted again
+    lonely: Mask  # first-stage strata whose one unit is measured against zero, and so is not adjusted again
     for_eligibility: Floats | None = None
 
 
@@ -37,33 +39,29 @@ def draw(
     sample: Sample, layout: Layout, settings: sections.Replicates, seed: int, whole: bool, warn: Warn
 ) -> Draws:
     """With `whole`, units are drawn whether or not they responded, so that response varies by stratum too."""
+    first = layout.stages[0]
     if settings.prefix:
         multipliers = supplied(sample, settings.prefix, warn)
         count = multipliers.shape[1]
         scale = supplied_scale(settings, count, warn)
-        return Draws(
-            multipliers, scale, settings.degrees_of_freedom or count - 1, np.zeros_like(layout.lonely)
-        )
+        freedom = settings.degrees_of_freedom or count - 1
+        return Draws(multipliers, scale, freedom, np.zeros_like(first.lonely))
+    lonely = _lonely(layout)
     if settings.method == "jackknife":
-        return Draws(*_jackknife(sample, layout, whole), layout.degrees_of_freedom, layout.lonely)
-    count, random, strata = settings.count, np.random.default_rng(seed), layout.stratum_of_household
+        _check_size(sample, sum(len(resampling.left_out(stage, whole)) for stage in layout.stages))
+        return Draws(*resampling.jackknife(layout.stages, whole), layout.degrees_of_freedom, lonely)
+    count, random = settings.count, np.random.default_rng(seed)
     _check_size(sample, count)
     scale, freedom = np.full(count, 1 / (count - 1)), min(layout.degrees_of_freedom, count - 1)
-    if whole:
-        multipliers = _bootstrap(sample.unit, strata, layout.correction, layout.lonely, count, random)
-        return Draws(multipliers, scale, freedom, layout.lonely)
-    # Responding units are drawn apart from the rest, so that no replicate leaves a stratum empty.
-    silent = ~np.isin(sample.unit, sample.unit[sample.responded])
-    correction = np.repeat(layout.correction, 2)
-    alone = np.column_stack([layout.lonely, np.zeros_like(layout.lonely)]).ravel()
-    multipliers = _bootstrap(sample.unit, 2 * strata + silent, correction, alone, count, random)
+    multipliers = resampling.bootstrap(layout.stages, whole, count, random)
     for_eligibility = None
-    if not sample.clustered and sample.ended["ineligible"].any():
+    if not whole and not sample.clustered and sample.ended["ineligible"].any():
         # That draw holds the number of respondents fixed, so the eligible share needs one of its own.
-        unsampled = 1 - np.bincount(strata) / _population(sample, layout)
-        never = np.zeros(len(unsampled), dtype=bool)
-        for_eligibility = _bootstrap(sample.unit, strata, unsampled, never, count, random)
-    return Draws(multipliers, scale, freedom, layout.lonely, for_eligibility)
+        unsampled, never = 1 - _sampled_share(sample, first.stratum), np.zeros_like(lonely)
+        for_eligibility = resampling.rescaled_draw(
+            sample.unit, first.stratum, unsampled, never, count, random
+        )
+    return Draws(multipliers, scale, freedom, lonely, for_eligibility)
 
 
 def within_strata(sample: Sample, layout: Layout, adjusted: Floats, draws: Draws, warn: Warn) -> Floats:
@@ -95,7 +93,7 @@ def as_adjusted(
         )
         failed += failures
     # Under "adjust", a class of its own would give a lonely unit its weight back, and so no variance.
-    lonely = draws.lonely[layout.stratum_of_household]
+    lonely = draws.lonely[layout.stages[0].stratum]
     weights[lonely[responded]] = draws.multipliers[lonely & responded] * adjusted[lonely[responded], None]
     if failed:
         warn(
@@ -173,51 +171,26 @@ def _check_size(sample: Sample, count: int) -> None:
         raise InputError(Problem(message, remedy, key="design.replicates"))
 
 
-def _population(sample: Sample, layout: Layout) -> Floats:
-    first = np.unique(sample.stratum, return_index=True)[1]
-    return np.bincount(layout.stratum_of_household[first], sample.population).astype(float)
+def _lonely(layout: Layout) -> Mask:
+    """With several stages, these include a certain cluster that has the only respondent of its stratum."""
+    first = layout.stages[0]
+    unobserved = first.responded * layout.correction[layout.stratum_of_household]
+    single = np.bincount(first.stratum, first.responded) == 1
+    return np.asarray(first.lonely | (single & (np.bincount(first.stratum, unobserved) > 0)))
 
 
-def _bootstrap(
-    unit: Ints, groups: Ints, correction: Floats, alone: Mask, count: int, random: np.random.Generator
-) -> Floats:
-    """Rao, Wu and Yue (1992): draw n - 1 of a stratum's n units, and shrink by the root of the correction."""
-    group_of_unit = groups[np.unique(unit, return_index=True)[1]]
-    multipliers = np.ones((len(group_of_unit), count))
-    by_group = np.argsort(group_of_unit, kind="stable")
-    numbers, starts = np.unique(group_of_unit[by_group], return_index=True)
-    for group, members in zip(numbers, np.split(by_group, starts[1:]), strict=True):
-        size, shrink = len(members), np.sqrt(correction[group])
-        if size > 1:
-            picks = random.integers(size, size=(size - 1, count)) * count + np.arange(count)
-            times = np.bincount(picks.ravel(), minlength=size * count).reshape(size, count)
-            multipliers[members] = (1 - shrink + shrink * np.arange(size) * size / (size - 1))[times]
-        elif alone[group]:  # "adjust": the unit's whole value is its deviation
-            multipliers[members] = 1 + shrink * random.choice([-1.0, 1.0], count)
-    return multipliers if np.array_equal(unit, np.arange(len(unit))) else multipliers[unit]
-
-
-def _jackknife(sample: Sample, layout: Layout, whole: bool) -> tuple[Floats, Floats]:
-    """Leave out each (responding) unit in turn. A census gets one replicate, which changes nothing."""
-    rows = sample.responded | whole
-    units, first = np.unique(sample.unit[rows], return_index=True)
-    of_unit = layout.stratum_of_household[rows][first]
-    dropped = np.flatnonzero(layout.correction[of_unit] > 0)
-    if not len(dropped):
-        return np.ones((len(sample.ids), 1)), np.zeros(1)
-    _check_size(sample, len(dropped))
-    strata = of_unit[dropped]
-    sizes = np.bincount(of_unit)[strata]
-    beside = (layout.stratum_of_household[:, None] == strata) & np.isin(sample.unit, units)[:, None]
-    multipliers = np.where(beside, sizes / np.maximum(sizes - 1, 1), 1.0)
-    multipliers[sample.unit[:, None] == units[dropped]] = 0
-    return multipliers, layout.correction[strata] * np.maximum(sizes - 1, 1) / sizes
+def _sampled_share(sample: Sample, strata: Ints) -> Floats:
+    """Each household's chance in an unclustered sample. Equal chances are pooled within `strata`."""
+    if sample.stages[0].unequal:
+        return sample.stages[0].probability
+    population = np.bincount(strata[first_rows(sample.stratum)], sample.population)
+    return np.asarray((np.bincount(strata) / population)[strata])
 
 
 def _readjustment(sample: Sample, layout: Layout, adjusted: Floats, draws: Draws, warn: Warn) -> Floats:
     """What brings each replicate's respondents to that replicate's count of eligible households."""
     multipliers, for_eligibility = draws.multipliers, draws.for_eligibility
-    strata, count = layout.stratum_of_household, len(layout.correction)
+    strata, count = layout.stages[0].stratum, len(draws.lonely)
     weight, own = sample.weight[:, None], strata[sample.responded]
     drawn = summing(strata, count, sample.weight)
     size = divide(drawn @ multipliers, drawn.sum(axis=1)[:, None], 1.0)

@@ -12,7 +12,9 @@ from core.problems import InputError, Problem, listing
 from core.workspace import Warn
 from surveys.methods.collapsing import collapse
 from surveys.methods.linear import large_margin, solve
-from surveys.methods.sample import Sample, units_in
+from surveys.methods.multistage import Counts, VarianceStage, sampled_units, variance_stage, with_later_stages
+from surveys.methods.sample import Sample
+from surveys.methods.stages import first_rows
 
 LONELY = {
     "collapse": "were joined with a neighbour for the variance",
@@ -23,14 +25,17 @@ LONELY = {
 
 @dataclass(frozen=True)
 class Layout:
-    """Variance strata, after any collapsing, and the responding units in them."""
+    """Variance strata, after any collapsing, and the responding units in them.
+
+    The units are those of the first stage. Only where all of a stratum's clusters are certain does each count
+    as a stratum, with the units of the next stage. The variance itself comes from `stages`.
+    """
 
     stratum_of_household: Ints  # for every sampled household
     unit: Ints  # for each respondent, numbered from 0
     stratum: Ints  # for each responding unit
-    correction: (
-        Floats  # 1 - respondents / eligible population, by stratum; 0 where a stratum adds no variance
-    )
+    correction: Floats  # 1 - the share observed over all stages, by stratum; 0 where it adds no variance
+    stages: tuple[VarianceStage, ...] = ()
 
     @property
     def sizes(self) -> Ints:
@@ -48,8 +53,8 @@ class Layout:
 def lay_out(sample: Sample, classes: Ints, policy: str | None, warn: Warn) -> Layout:
     """`policy` is that for lonely strata; None where supplied replicates carry the variance."""
     responded = sample.responded
-    units = units_in(sample.stratum[responded], sample.unit[responded], len(sample.strata))
-    population = _eligible_population(sample, units)
+    counts = Counts.of(sample, sample.stages[0])
+    units, population = counts.responding, counts.population
     sizes = np.bincount(classes, units)[classes]
     census = sizes >= np.bincount(classes, population)[classes]
     lonely = (sizes == 1) & ~census
@@ -63,36 +68,63 @@ def lay_out(sample: Sample, classes: Ints, policy: str | None, warn: Warn) -> La
         if policy == "collapse":
             groups = collapse(sample.strata, classes, units, 2, census | (sizes == 0))
         warn(warnings.LONELY_STRATA(f"Strata with one responding unit {LONELY[policy]}: {names}."))
-    responding = np.bincount(groups, units)
-    correction = 1 - divide(responding, np.bincount(groups, population), 1.0)
-    if policy == "certainty":
-        correction[responding == 1] = 0
-    if policy == "collapse" and ((responding == 1) & (correction > 0)).any():
+    first = variance_stage(sample, sample.stages[0], counts, classes, groups, np.ones(len(responded)), policy)
+    if policy == "collapse" and first.lonely.any():
         message = "Only one sampling unit responded, so no error can be estimated."
         raise InputError(
             Problem(
                 message, 'Add more households, or set design.lonely_strata to "certainty".', sample.table.name
             )
         )
-    _, first, unit = np.unique(sample.unit[responded], return_index=True, return_inverse=True)
-    of_household = groups[sample.stratum]
-    return Layout(of_household, unit, of_household[responded][first], correction)
+    stages = with_later_stages(sample, first, policy, warn)
+    of_household, of_unit = sampled_units(stages)
+    _, rows, unit = np.unique(of_unit[responded], return_index=True, return_inverse=True)
+    unobserved = np.sum([stage.reach * stage.correction for stage in stages], axis=0)
+    correction = np.zeros(of_household.max() + 1)
+    np.maximum.at(correction, of_household[responded], unobserved[responded])
+    return Layout(of_household, unit, of_household[responded][rows], correction, stages)
 
 
-def _eligible_population(sample: Sample, responding: Ints) -> Floats:
-    """Units by stratum, less the estimated ineligible: they leave nothing unobserved."""
+@dataclass(frozen=True)
+class _Squares:
+    """A stage's variance as `per_unit` x the units' squared totals, less `per_stratum` x those of sums."""
 
-    def units(rows: Mask) -> Ints:
-        return units_in(sample.stratum[rows], sample.unit[rows], len(sample.strata))
+    unit: Ints  # for each respondent
+    per_unit: Floats
+    to_strata: Any  # sparse: from the units' totals to the sums
+    per_stratum: Floats
 
-    sampled = units(np.ones(len(sample.ids), dtype=bool))
-    ineligible = sampled - units(~sample.ended["ineligible"])
-    eligible = units(sample.eligible)
-    if np.isinf(sample.population).any():
-        return sample.population
-    return np.maximum(
-        divide(sample.population * eligible, eligible + ineligible, sample.population), responding
-    )
+    @classmethod
+    def of(cls, unit: Ints, stratum: Ints, correction: Floats) -> "_Squares":
+        """`stratum` and `correction` are by unit.
+
+        With c a unit's factor and r = c / mean c, the sum of c (t - mean t)² over a stratum is
+        sum c t² - mean c / n x ((sum r t)² - (sum (r - 1) t)²). Equal chances have no last term.
+        """
+        sizes = np.bincount(stratum)
+        per_unit = correction * divide(sizes, np.maximum(sizes - 1, 0), 1.0)[stratum]
+        mean = np.zeros(len(sizes))
+        mean[stratum] = per_unit
+        equal = np.array_equal(mean[stratum], per_unit)
+        if not equal:
+            mean = divide(np.bincount(stratum, per_unit), sizes, 0.0)
+        per_stratum = np.where(sizes > 1, mean / np.maximum(sizes, 1), 0.0)
+        if equal:
+            return cls(unit, per_unit, summing(stratum, len(sizes)), per_stratum)
+        relative = divide(per_unit, mean[stratum], 1.0)
+        sums = [summing(stratum, len(sizes), values) for values in (relative, relative - 1)]
+        return cls(unit, per_unit, sparse.vstack(sums), np.concatenate([per_stratum, -per_stratum]))
+
+    @classmethod
+    def by_stage(cls, layout: Layout) -> list["_Squares"]:
+        if not layout.stages:
+            return [cls.of(layout.unit, layout.stratum, layout.correction[layout.stratum])]
+        found = []
+        for stage in layout.stages:
+            unit = np.unique(stage.unit[stage.responded], return_inverse=True)[1]
+            rows = np.flatnonzero(stage.responded)[first_rows(unit)]
+            found.append(cls.of(unit, stage.stratum[rows], (stage.reach * stage.correction)[rows]))
+        return found
 
 
 class Linearisation:
@@ -107,13 +139,15 @@ class Linearisation:
     """
 
     def __init__(self, layout: Layout, weight: Floats, base: Floats, known: Any = None) -> None:
-        sizes = layout.sizes
-        factor = layout.correction * divide(sizes, np.maximum(sizes - 1, 0), 1.0)
-        self._per_unit = factor[layout.stratum]
-        self._per_stratum = np.where(sizes > 1, factor / np.maximum(sizes, 1), 0.0)
-        self._to_units = summing(layout.unit, len(layout.stratum), weight)
-        self._own_weight = weight if np.array_equal(layout.unit, np.arange(len(weight))) else None
-        self._to_strata = summing(layout.stratum, len(sizes))
+        # The stages' variances add up, so the units of all are listed one below the other.
+        stages = _Squares.by_stage(layout)
+        self._per_unit = np.concatenate([stage.per_unit for stage in stages])
+        self._per_stratum = np.concatenate([stage.per_stratum for stage in stages])
+        to_units = [summing(stage.unit, len(stage.per_unit), weight) for stage in stages]
+        self._to_units = sparse.vstack(to_units, format="csr")
+        unclustered = len(stages) == 1 and np.array_equal(stages[0].unit, np.arange(len(weight)))
+        self._own_weight = weight if unclustered else None
+        self._to_strata = sparse.block_diag([stage.to_strata for stage in stages], format="csr")
         self._calibrated = known is not None
         if known is not None:
             self._prepare_regression(known.tocsr(), base)

@@ -3,7 +3,6 @@
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
 import pandas as pd
 
 from core import outputs, warnings
@@ -84,7 +83,7 @@ def final_weight(workspace: Workspace, design: Design) -> Calibrated:
                 )
             )
     before, after = design.adjusted.sum(), final.weight.sum()
-    if (settings.design.weight or settings.design.population) and abs(after / before - 1) > NOTABLE_SHIFT:
+    if settings.design.number_columns and abs(after / before - 1) > NOTABLE_SHIFT:
         workspace.warn(
             warnings.CALIBRATION_MOVED_POPULATION(
                 f"Calibration moved the number of households from {before:,.0f} to {after:,.0f}. Check that "
@@ -195,14 +194,17 @@ def _warn_of_eligibility(workspace: Workspace, design: Design) -> None:
 
 def _warn_of_second_stage(workspace: Workspace, design: Design) -> None:
     """With every cluster in the sample the error is zero, however few households stand for each."""
-    method, layout = workspace.settings.design.replicates, design.layout
-    if not design.sample.clustered or (method and method.prefix) or np.isinf(design.sample.population).any():
+    method, last = workspace.settings.design.replicates, design.layout.stages[-1]
+    if not design.sample.clustered or (method and method.prefix):
         return
-    if (1 - layout.correction[layout.sizes > 0] > NOTABLE_FRACTION).any():
+    if len(design.layout.stages) > 1 and last.unit.max() + 1 == len(last.unit):  # it drew households
+        return
+    if (last.reach * (1 - last.correction))[last.responded].max() > NOTABLE_FRACTION:
         workspace.warn(
             warnings.SECOND_STAGE_LEFT_OUT(
                 f"Over {NOTABLE_FRACTION:.0%} of the clusters of some strata are in the sample. The errors "
                 "take each cluster as fully observed, and are too small if households within it were sampled "
-                "or did not respond. To err on the safe side, give design.weight and no design.population."
+                "or did not respond. Add that stage: household_id to design.cluster, and the column with the "
+                "cluster's number of households to design.population."
             )
         )

@@ -2,12 +2,29 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationError, ValidatorFunctionWrapHandler, WrapValidator, model_validator
 
 from core.studyfile.sections.base import Positive, Section, SettingError, Text
 from core.studyfile.sections.pxweb import PxWeb
 
 MOST_REPLICATES = 5000
+HOUSEHOLDS = "household_id"  # as a cluster column, it stands for the households whatever their id is called
+
+
+def _column_or_list(given: object, validate: ValidatorFunctionWrapHandler) -> object:
+    """One fault in place of one for each member of the union."""
+    try:
+        return validate(given)
+    except ValidationError:
+        remedy = 'Write "village", or one column for each stage: ["village", "household_id"].'
+        raise SettingError("This is neither a column's name nor a list of names.", remedy) from None
+
+
+ByStage = Annotated[Text | list[Text], WrapValidator(_column_or_list)]
+
+
+def _by_stage(columns: str | list[str] | None) -> list[str]:
+    return [columns] if isinstance(columns, str) else list(columns or ())
 
 
 class Replicates(Section):
@@ -58,16 +75,26 @@ class Design(Section):
         title="Stratum columns",
         description="The groups that were sampled separately. Comma-separated.",
     )
-    population: Text | None = Field(
+    population: ByStage | None = Field(
         default=None,
         title="Population column",
-        description="Sampling units in the stratum. Gives the finite-population correction.",
+        description="Sampling units in the stratum. Gives the finite-population correction. With several "
+        "stages, one column for each, such as villages in the stratum, homes in the village.",
     )
     weight: Text | None = Field(
-        default=None, title="Weight column", description="Default: population / sampled."
+        default=None, title="Weight column", description="Default: population / sampled, or 1 / probability."
     )
-    cluster: Text | None = Field(
-        default=None, title="Cluster column", description="Ids count within their stratum."
+    cluster: ByStage | None = Field(
+        default=None,
+        title="Cluster column",
+        description="Ids count within their stratum. With several stages, one column for each, such as "
+        "village, household_id.",
+    )
+    probability: ByStage | None = Field(
+        default=None,
+        title="Probability column",
+        description="For units drawn with unequal chances, without replacement: one column for each such "
+        "stage. The population columns are then those of the stages that follow.",
     )
     lonely_strata: Literal["collapse", "certainty", "adjust", "fail"] = Field(
         default="collapse",
@@ -76,6 +103,53 @@ class Design(Section):
         "variance only.",
     )
     replicates: Replicates | None = Field(default=None, title="Replicate weights")
+
+    @property
+    def clusters(self) -> list[str]:
+        return _by_stage(self.cluster)
+
+    @property
+    def populations(self) -> list[str]:
+        return _by_stage(self.population)
+
+    @property
+    def probabilities(self) -> list[str]:
+        return _by_stage(self.probability)
+
+    @property
+    def stage_count(self) -> int:
+        return max(len(self.clusters), len(self.probabilities) + len(self.populations), 1)
+
+    @property
+    def cluster_columns(self) -> list[str]:
+        """Those that group households."""
+        return [name for name in self.clusters if name != HOUSEHOLDS]
+
+    @property
+    def number_columns(self) -> list[str]:
+        """Those that give the weights."""
+        return [*self.probabilities, *self.populations, *filter(None, [self.weight])]
+
+    @model_validator(mode="after")
+    def _each_stage_has_its_columns(self) -> Self:
+        clusters, described = len(self.clusters), len(self.probabilities) + len(self.populations)
+        key = "population" if self.population else "probability"
+        if len(set(self.clusters)) < clusters:
+            raise SettingError("A column is listed twice.", "Give each stage its own.", "cluster")
+        if self.probability and self.population and described > clusters:
+            message = "A stage has a probability or a population, not both."
+            remedy = (
+                "Remove one of them. If the population is that of a later stage, list every stage in "
+                'design.cluster, such as ["village", "household_id"].'
+            )
+            raise SettingError(message, remedy, key)
+        if described > clusters + 1:
+            remedy = "List the column of each stage in design.cluster."
+            raise SettingError(f"This describes {described} stages, but the clusters do not.", remedy, key)
+        if 0 < described < clusters and not self.weight:
+            message = f"Only {described} of the {clusters} stages have a population or a probability."
+            raise SettingError(message, "Give a column for each stage, or give design.weight.", key)
+        return self
 
 
 class Nonresponse(Section):

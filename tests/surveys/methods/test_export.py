@@ -31,6 +31,7 @@ columns = { region = "maakond" }
 weight = "weight"
 """
 STRATA = 'strata = ["stratum"]\npopulation = "size"\n'
+STAGES = 'strata = ["stratum"]\ncluster = ["hamlet", "household_id"]\n'
 RAKED, BOOTSTRAP = "[calibration]\n", "[design.replicates]\ncount = 20\n"
 HOT_DECK = '[imputation]\nclasses = ["kind"]\nvariables = ["area", "main"]\n'
 CUT = '[[winsorising]]\nvariable = "wood_gj"\npercentile = 90\n'
@@ -38,6 +39,9 @@ CASES = {
     "plain": "[imputation]\namounts = false\n",
     "raked": STRATA + RAKED + "[imputation]\namounts = false\n",
     "clusters": STRATA + 'cluster = "village"\n',
+    "stages": STAGES + 'population = ["size", "homes"]\n',
+    "brewer": STAGES + 'probability = "chance"\npopulation = "homes"\n' + RAKED,
+    "staged-bootstrap": STAGES + 'probability = "chance"\npopulation = "homes"\n' + BOOTSTRAP,
     "adjust": STRATA + 'lonely_strata = "adjust"\n[trimming]\ntimes_median = 1.5\n',
     "certainty": 'strata = ["stratum"]\nlonely_strata = "certainty"\n',
     "trimmed": STRATA + RAKED + 'method = "linear"\n[trimming]\ntimes_median = 2\n' + HOT_DECK + CUT,
@@ -64,6 +68,9 @@ def tables():
             "stratum": stratum,
             "size": size,
             "village": np.arange(n) // 3,
+            "hamlet": (hamlet := np.arange(n) * 7 % 12),  # in no order, and some with one respondent
+            "chance": np.where(stratum == 4, 1, (1 + hamlet) / 12),
+            "homes": 4 + hamlet,
             "weight": size / np.bincount(stratum)[stratum],
             "responded": np.where((random.random(n) < 0.85) | (stratum > 3), "yes", "no"),
             "maakond": random.choice(["Põhja", "NA"], n),

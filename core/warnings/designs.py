@@ -1,0 +1,19 @@
+"""The warnings of designs with several stages, of their draw, and of margins that are known in part."""
+
+from core.warnings.kinds import WarningKind
+
+LATER_STAGES_UNUSED = WarningKind(
+    "later_stages_unused",
+    "Clusters without a population count as drawn with replacement, so later stages change nothing.",
+    "design.cluster",
+)
+LONELY_CLUSTERS = WarningKind(
+    "lonely_clusters",
+    "Some clusters have one responding unit, and so no variance of their own at the next stage.",
+    "design.lonely_strata",
+)
+CERTAIN_AMONG_SAMPLED = WarningKind(
+    "certain_among_sampled",
+    "Units that were taken with certainty share a stratum with sampled ones, which can overstate the errors.",
+    "design.strata",
+)
