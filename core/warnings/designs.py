@@ -17,3 +17,6 @@ CERTAIN_AMONG_SAMPLED = WarningKind(
     "Units that were taken with certainty share a stratum with sampled ones, which can overstate the errors.",
     "design.strata",
 )
+PARTIAL_MARGIN = WarningKind(
+    "partial_margin", "Some levels of a margin have no known total, and are left free.", "calibration.totals"
+)

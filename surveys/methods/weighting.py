@@ -45,7 +45,10 @@ def _prepare(workspace: Workspace) -> Design:
     table = sample.table.take(sample.responded)
     margins = None
     if settings.calibration:
-        margins = read_margins(totals_table(workspace, sample.table), table, workspace.warn)
+        totals = totals_table(workspace, sample.table)
+        # A download's margins each divide the whole population, so there a level without a total is a fault.
+        plain = settings.calibration.pxweb is None and "totals" in workspace.tables
+        margins = read_margins(totals, table, workspace.warn, adjusted.sum() if plain else None)
     return Design(sample, table, layout, adjusted, adjusted, margins, classes, adjustment)
 
 

@@ -5,8 +5,8 @@ import pytest
 from core.studyfile import sections
 from tests import village
 
-HOMES = "household_id,region,size,responded,area,w,pair,r1,r2\n" + "".join(
-    f"{n},{'NS'[n % 2]},100,{n not in (0, 5, 7)},{50 + n},12.5,{n // 4},{10 + n % 3},{15 - n % 3}\n"
+HOMES = "household_id,region,size,responded,area,w,pair,r1,r2,homes,chance\n" + "".join(
+    f"{n},{'NS'[n % 2]},100,{n not in (0, 5, 7)},{50 + n},12.5,{n // 4},{10 + n % 3},{15 - n % 3},9,0.2\n"
     for n in range(16)
 )
 FILES = {
@@ -18,6 +18,8 @@ FILES = {
 SUPPLIED = {"prefix": "r", "degrees_of_freedom": 5}
 SETTINGS = [
     ("design", {"strata": ["region"], "population": "size", "cluster": "pair", "lonely_strata": "adjust"}),
+    ("design", {"strata": ["region"], "cluster": ["pair", "household_id"], "population": ["size", "homes"]}),
+    ("design", {"cluster": ["pair", "household_id"], "probability": "chance", "population": "homes"}),
     ("design", {"weight": "w", "replicates": {"method": "bootstrap", "count": 20}}),
     ("design", {"weight": "w", "replicates": {"method": "fay", "rho": 0.5, "scale": 0.25, **SUPPLIED}}),
     ("design", {"weight": "w", "replicates": {"method": "jackknife", "scales": [0.5, 0.75], **SUPPLIED}}),

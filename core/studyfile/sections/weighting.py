@@ -208,7 +208,8 @@ class Trimming(Section):
 class Calibration(Section):
     totals: Text = Field(
         title="Known totals",
-        description="A PxWeb download, or variable, level, total. An empty level sums a numeric variable.",
+        description="A PxWeb download, or variable, level, total. An empty level sums a numeric variable, "
+        "and region|area with the level North sums it in a group. Levels may be left out.",
     )
     method: Literal["raking", "linear", "logit"] = Field(default="raking", title="Method")
     bounds: Annotated[list[float], Field(min_length=2, max_length=2)] | None = Field(

@@ -42,6 +42,7 @@ CASES = {
     "stages": STAGES + 'population = ["size", "homes"]\n',
     "brewer": STAGES + 'probability = "chance"\npopulation = "homes"\n' + RAKED,
     "staged-bootstrap": STAGES + 'probability = "chance"\npopulation = "homes"\n' + BOOTSTRAP,
+    "groups": STRATA + RAKED,
     "adjust": STRATA + 'lonely_strata = "adjust"\n[trimming]\ntimes_median = 1.5\n',
     "certainty": 'strata = ["stratum"]\nlonely_strata = "certainty"\n',
     "trimmed": STRATA + RAKED + 'method = "linear"\n[trimming]\ntimes_median = 2\n' + HOT_DECK + CUT,
@@ -142,9 +143,11 @@ def r_says(tmp_path_factory):
     root = tmp_path_factory.mktemp("exports")
     totals = "variable,level,total\nkind,flat,900\nkind,house,925\nkind,tent,0\n"
     totals += "rooms,,5400\ncode,01,950\ncode,02,875"
+    by_group = "variable,level,total\ncode,01,950\nkind|rooms,flat,2600\nkind|rooms,house,2800"
     for name, toml in CASES.items():
         toml += f'[export]\nformats = ["{name if name in ("spss", "stata") else "csv"}"]\nreplicates = false'
-        exported(root / name, ESTIMATES + toml, **tables(), **({"totals": totals} if RAKED in toml else {}))
+        known = by_group if name == "groups" else totals
+        exported(root / name, ESTIMATES + toml, **tables(), **({"totals": known} if RAKED in toml else {}))
     exported(root / "bare", '[export]\nformats = ["csv"]', households="household_id\n1\n2\n3")
     for kind in ("csv", "spss"):
         exported_with_awkward_text(root / f"awkward-{kind}", [kind])

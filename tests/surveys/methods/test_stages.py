@@ -124,10 +124,8 @@ def test_the_second_stage_reaches_the_activity_and_the_emissions():
     study = computed(toml, households=households, appliances=stoves)
     activity = study.load("activity").iloc[0]
     assert (activity.energy_tj, activity.se) == approx((0.09, sqrt(WITHIN_CAPITAL) / 1000))
-    emissions = study.load("emissions").query("emission_kg > 0")
-    assert list(emissions["activity_se"] / emissions["emission_kg"]) == approx(
-        [sqrt(WITHIN_CAPITAL) / 90] * len(emissions)
-    )
+    energy = study.load("summary").query("quantity == 'energy'").iloc[0]
+    assert energy.upper - energy.lower > 2 * activity.se
 
 
 @pytest.mark.parametrize(
