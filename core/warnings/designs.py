@@ -20,3 +20,16 @@ CERTAIN_AMONG_SAMPLED = WarningKind(
 PARTIAL_MARGIN = WarningKind(
     "partial_margin", "Some levels of a margin have no known total, and are left free.", "calibration.totals"
 )
+CLUSTERS_ACROSS_STRATA = WarningKind(
+    "clusters_across_strata",
+    "A cluster's name occurs in several strata, and is a cluster of its own in each.",
+    "sampling.cluster",
+)
+SIZE_IN_WHOLE_CLUSTERS = WarningKind(
+    "size_in_whole_clusters", "Whole clusters gave another sample size than was asked for.", "sampling.size"
+)
+CLUSTERS_LEFT_OUT = WarningKind(
+    "clusters_left_out",
+    "The sample was drawn in clusters, but the design has none, so the errors are too small.",
+    "design.cluster",
+)

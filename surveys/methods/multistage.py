@@ -20,9 +20,7 @@ from core.arrays import Floats, Ints, Mask, divide
 from core.problems import InputError, Problem, listing
 from core.workspace import Warn
 from surveys.methods.sample import Sample, units_in
-from surveys.methods.stages import Stage
-
-CERTAIN = 1 - 1e-9  # a chance from here on is 1 but for rounding
+from surveys.methods.stages import CERTAIN, Stage
 
 
 @dataclass(frozen=True)

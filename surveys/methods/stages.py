@@ -10,6 +10,8 @@ from core.studyfile import sections
 from core.studyfile.sections.weighting import HOUSEHOLDS
 from core.tables.table import Table
 
+CERTAIN = 1 - 1e-9  # a chance from here on is 1 but for rounding
+
 
 @dataclass(frozen=True)
 class Stage:

@@ -16,6 +16,7 @@ from surveys.methods.design import Design
 from surveys.methods.margins import read_margins
 from surveys.methods.pxweb import totals_table
 from surveys.methods.sample import read_sample
+from surveys.methods.sampling.agreement import question_unclustered
 from surveys.methods.trimming import Limits
 from surveys.methods.variance import lay_out
 
@@ -38,6 +39,8 @@ def _prepare(workspace: Workspace) -> Design:
     own_classes = bool(asked and (asked.classes or asked.method == "propensity"))
     classes = nonresponse.response_classes(sample, policy, workspace.warn, adjusting=not own_classes)
     layout = lay_out(sample, classes, None if supplied else policy, workspace.warn)
+    if not (sample.clustered or supplied):
+        question_unclustered(sample.table, workspace.warn)
     adjustment = None
     if asked and (own_classes or asked.eligibility_classes):
         adjustment = Adjustment.of(sample, classes, asked, policy, workspace.warn)

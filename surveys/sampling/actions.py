@@ -17,7 +17,7 @@ from core.models import Run, State, Study
 from core.own_tables import plain_csv, stored_name
 from core.problems import InputError, Problem, listing
 from core.results import StoredWorkspace
-from core.studyfile.sections import Sampling
+from core.studyfile.sections import Design, Sampling
 from core.studyfile.validation import parse
 from core.tables.names import code
 from core.tables.source import Reading, TableFile
@@ -25,8 +25,9 @@ from core.workspace import Workspace
 from surveys.actions.cases import load_cases
 from surveys.methods.personal import Columns
 from surveys.methods.sample import household_table
+from surveys.methods.sampling.agreement import TWO_STAGES, TWO_STAGES_REMEDY
 from surveys.methods.sampling.frame import DESIGNED, stratum_columns
-from surveys.methods.sampling.reserve import with_reserve
+from surveys.methods.sampling.reserve import drawn_within, with_reserve
 
 VARIABLES = {"wood_gj": "Wood use", "pm25_kg": "PM2.5"}
 OURS = Reading(encoding="utf-8", delimiter=",", header_row=1)
@@ -97,16 +98,19 @@ def make_cases(
 
 
 def _released(sample: pd.DataFrame, known: "pd.Series[bool]", share: float, strata: Sequence[int]) -> Ints:
-    """How much of each stratum's reserve is to be in the field."""
+    """How much of each stratum's reserve, or with two stages each cluster's, is to be in the field."""
     if not 0 <= share <= 1:
         raise InputError(Problem("This is no share of the reserve.", "Give 0 to 100 %.", key="reserve"))
-    held = sample.groupby("stratum_number")["reserve_order"].max()
-    if unknown := [number for number in strata if number not in held.index]:
-        remedy = f"Use stratum_number of allocation.csv: 1 to {len(held)}."
+    count = sample["stratum_number"].max()
+    if unknown := [number for number in strata if not 1 <= number <= count]:
+        remedy = f"Use stratum_number of allocation.csv: 1 to {count}."
         raise InputError(Problem("There is no such stratum.", remedy, key="strata", value=str(unknown[0])))
-    before = (sample["reserve_order"] * known).groupby(sample["stratum_number"]).max()
-    wanted = np.ceil(np.round(held.to_numpy() * share, 9)) * held.index.isin(strata or held.index)
-    return np.asarray(np.maximum(before.to_numpy(), wanted), dtype=np.intp)
+    group = sample[f"{drawn_within(sample)}_number"]
+    chosen = sample["stratum_number"].isin(strata) if strata else True
+    held, before = (
+        (sample["reserve_order"] * rows).groupby(group).max().to_numpy() for rows in (chosen, known)
+    )
+    return np.asarray(np.maximum(before, np.ceil(np.round(held * share, 9))), dtype=np.intp)
 
 
 def _as_list(rows: pd.DataFrame) -> TableFile:
@@ -115,7 +119,8 @@ def _as_list(rows: pd.DataFrame) -> TableFile:
     # With a fourth decimal, a weight of 12.125 cannot be taken for twelve thousand.
     exact = {
         name: [np.format_float_positional(value, min_digits=4) for value in rows[name]]
-        for name in ("inclusion_probability", "design_weight")
+        for name in ("inclusion_probability", "design_weight", "cluster_probability")
+        if name in DESIGNED or (name in rows and drawn_within(rows) == "cluster")
     }
     content = plain_csv(rows.assign(**exact)[kept])
     return TableFile("frame", stored_name("sample", content), content, OURS)
@@ -123,19 +128,27 @@ def _as_list(rows: pd.DataFrame) -> TableFile:
 
 def _fill_design(study: Study, settings: Sampling, user: User | None) -> list[str]:
     """With the population and no weight column, weights follow the number of cases by themselves."""
-    strata, design = stratum_columns(settings), parse(study.settings).design
-    remedy = f"Set the strata to {listing(strata) or 'none'} and the population column to stratum_size."
-    same = set(map(code, design.strata)) == set(map(code, strata))
+    drawn, design = stratum_columns(settings), parse(study.settings).design
+    if settings.cluster:
+        # Certain clusters leave nothing to chance at the first stage, so they are strata apart.
+        strata, keys, remedy = [*drawn, "cluster_certain"], TWO_STAGES, TWO_STAGES_REMEDY
+    else:
+        strata, keys = drawn, {"population": "stratum_size"}
+        remedy = f"Set the strata to {listing(strata) or 'none'} and the population column to stratum_size."
+    wanted, given = Design.model_validate(keys), set(map(code, design.strata))
+    by_stage = [
+        (getattr(design, name), getattr(wanted, name))
+        for name in ("clusters", "probabilities", "populations")
+    ]
     if (
-        (design.strata and not same)
-        or design.population not in (None, "stratum_size")
+        given not in (set(), set(map(code, drawn)), set(map(code, strata)))
         or design.weight not in (None, "design_weight")
-        or design.cluster
+        or any(own and own != ours for own, ours in by_stage)
     ):
         return [f"The study's sample design is not that of this draw, and was left as it is. {remedy}"]
-    if same and design.population:
+    if given == set(map(code, strata)) and all(own == ours for own, ours in by_stage):
         return []
-    filled = {**(study.settings.get("design") or {}), "strata": strata, "population": "stratum_size"}
+    filled = {**(study.settings.get("design") or {}), "strata": strata, **keys}
     try:
         revise_study(study=study, sections={"design": filled}, contents={}, user=user)
     except InputError as error:
@@ -170,6 +183,6 @@ def take_variances(
     settings, warnings = parse(study.settings), []
     if run.synthetic and not settings.study.synthetic:
         warnings.append(f"{run} is of synthetic data, and so are its variances.")
-    if settings.sampling and settings.sampling.allocation != "neyman" and not settings.sampling.precision:
+    if settings.sampling and settings.sampling.allocation != "neyman" and not settings.sampling.has_target:
         warnings.append("The variances change the sample only with Neyman allocation or a target precision.")
     return warnings + of_the_study

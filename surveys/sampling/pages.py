@@ -78,6 +78,13 @@ def _charted(allocation: pd.DataFrame, columns: list[str]) -> bool:
     return bool(columns) and allocation[columns[0]].nunique() <= MOST_BARS
 
 
+def _regions(results: Workspace) -> list[dict[Any, Any]]:
+    if not results.has(outputs.REGION_PRECISION):
+        return []
+    rows = results.load(outputs.REGION_PRECISION)
+    return rows.round({"expected_respondents": 0, "expected_respondents_national": 0}).to_dict("records")
+
+
 def chart(request: HttpRequest, run_id: int) -> HttpResponse:
     results, columns = _drawn(run_access(request, run_id, "analyse")[0])
     if not _charted(results.load(outputs.ALLOCATION), columns):
@@ -109,6 +116,7 @@ def sample(request: HttpRequest, run_id: int) -> HttpResponse:
         "strata": strata,
         "page": Paginator(strata, STRATA_SHOWN).get_page(request.GET.get("page")),
         "has_sd": allocation["sd"].notna().any(),
+        "regions": _regions(results),
         "cases": int(cases.sum()),
         "complete": fielded[drawn["reserve_order"] == 0].all(),
         "foreign": len(actions.from_elsewhere(run.study, drawn)),

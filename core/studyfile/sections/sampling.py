@@ -26,6 +26,16 @@ class Sampling(Section):
         title="Classes of numeric stratum columns",
         description="Where each further class begins, such as year_built = 1941, 1961, 1981.",
     )
+    cluster: Text | None = Field(
+        default=None,
+        title="Cluster column",
+        description="Such as village. Clusters are then drawn first, with chances by their size.",
+    )
+    per_cluster: Annotated[int, Field(ge=2, le=1_000_000)] | None = Field(
+        default=None,
+        title="Households from each cluster",
+        description="About so many are approached in each. A cluster so large that it is certain gives more.",
+    )
     size: Annotated[int, Field(ge=1, le=1_000_000)] | None = Field(
         default=None, title="Sample size", description="Households to approach, without the reserve."
     )
@@ -33,6 +43,14 @@ class Sampling(Section):
         default=None,
         title="or target precision",
         description="0.05 finds the size at which the 95 % interval of the variable's total is ±5 %.",
+    )
+    region_precision: Annotated[float, Field(gt=0, lt=1)] | None = Field(
+        default=None,
+        title="Target precision in each region",
+        description="0.1 gives every region at least ±10 %. The draw says what that costs in interviews.",
+    )
+    region: Text | None = Field(
+        default=None, title="Region column", description="One of the stratum columns. Default: region."
     )
     response_rate: Share | None = Field(
         default=None,
@@ -54,6 +72,12 @@ class Sampling(Section):
         default=None,
         title="Variances",
         description="Stratum columns, sd and mean; or variances.csv of an earlier run.",
+    )
+    cluster_correlation: Annotated[float, Field(ge=0, le=1)] | None = Field(
+        default=None,
+        title="Correlation within clusters",
+        description="An assumption: the share of a stratum's variance that lies between its clusters. "
+        "Default: as the frame's variable shows it.",
     )
     least_respondents: int = Field(
         default=10,
@@ -82,6 +106,39 @@ class Sampling(Section):
     keep: list[Text] = Field(
         default_factory=list, title="Frame columns to keep", description="In the sample. Default: all."
     )
+
+    @property
+    def has_target(self) -> bool:
+        """Whether a precision decides the allocation."""
+        return bool(self.precision or self.region_precision)
+
+    @property
+    def region_column(self) -> str | None:
+        """As `strata` writes it."""
+        wanted = (self.region or "region").casefold()
+        return next((name for name in self.strata if name.casefold() == wanted), None)
+
+    @model_validator(mode="after")
+    def _clusters_and_regions_fit(self) -> Self:
+        if bool(self.cluster) != bool(self.per_cluster):
+            message = "A draw in two stages needs a cluster column and the households from each cluster."
+            raise SettingError(message, "Give both or neither.", "per_cluster")
+        if self.cluster in self.strata:
+            raise SettingError("This is also a stratum column.", "Remove it from one of the two.", "cluster")
+        if self.cluster_correlation is not None and not self.cluster:
+            raise SettingError(
+                "There are no clusters.", "Name their column, or remove this.", "cluster_correlation"
+            )
+        if self.region and not self.region_precision:
+            raise SettingError(
+                "The regions have no target.", "Give region_precision, or remove this.", "region"
+            )
+        if self.region_precision and not self.region_column:
+            message = f"{self.region or 'region'} is no stratum column."
+            raise SettingError(
+                message, "Name the regions' column here, and list it in strata as well.", "region"
+            )
+        return self
 
     @model_validator(mode="after")
     def _keys_fit_together(self) -> Self:

@@ -1,11 +1,12 @@
 """How many households to draw from each stratum."""
 
 from bisect import bisect_left
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
-from core.arrays import Floats, Ints
+from core.arrays import Floats, Ints, Mask
 from core.problems import InputError, Problem
 
 Z_95 = 1.959963984540054
@@ -26,14 +27,26 @@ class Strata:
         shares = {"equal": np.ones(len(self.size)), "proportional": self.size, "neyman": neyman}
         return np.asarray(shares[method], dtype=float)
 
+    def only(self, chosen: Mask) -> Self:
+        size, response, mean, sd = (each[chosen] for each in (self.size, self.response, self.mean, self.sd))
+        return replace(self, size=size, response=response, mean=mean, sd=sd)
+
+    def dwellings(self, sampled: Ints) -> Floats:
+        """How many a draw takes on average when each stratum is allocated `sampled`."""
+        return sampled.astype(float)
+
+    def variances(self, sampled: Ints) -> Floats:
+        """Of each stratum's total, if the expected numbers answer."""
+        return np.asarray(self.size**2.0 * self.sd**2 * (1 / (sampled * self.response) - 1 / self.size))
+
     def precision(self, sampled: Ints) -> float:
-        """Half the 95 % interval of the total, over the total, if the expected numbers answer."""
-        variance = (self.size**2.0 * self.sd**2 * (1 / (sampled * self.response) - 1 / self.size)).sum()
+        """Half the 95 % interval of the total, over the total."""
+        variance = self.variances(sampled).sum()
         total = abs((self.size * self.mean).sum())
         return float(Z_95 * np.sqrt(variance) / total) if total else float("nan")
 
 
-def allocate(size: int, shares: Floats, available: Ints, minimum: int) -> Ints:
+def allocate(size: int, shares: Floats, available: Ints, minimum: int | Ints) -> Ints:
     """In proportion to `shares` as far as the limits allow, and rounded by the largest remainders."""
     least = np.minimum(minimum, available)
     if size > available.sum():
@@ -69,7 +82,7 @@ def _bounded(size: int, shares: Floats, least: Ints, most: Ints) -> Floats:
     return low + (high - low) * min((size - low.sum()) / gap, 1) if gap > 0 else high
 
 
-def size_for(precision: float, strata: Strata, method: str, minimum: int) -> int:
+def size_for(precision: float, strata: Strata, method: str, minimum: int | Ints) -> int:
     """The size that meets the target, and one below which it is missed."""
     best = strata.precision(strata.size)
     if np.isnan(best):

@@ -19,12 +19,15 @@ from core.tables.large import read_columns, read_head
 from core.tables.names import code, label_key
 from core.tables.table import Table
 from core.workspace import Warn, Workspace
+from surveys.methods.sampling.reserve import CLUSTERED
 
 UNKNOWN = "unknown"
 MOST_STRATA = 50_000
 # The columns that allocation.csv and sample.csv add.
 PLANNED = ("sample_size", "reserve_size", "expected_respondents", "mean", "sd")
-DESIGNED = tuple(outputs.SAMPLE.column_names[1:])
+DESIGNED = tuple(column.name for column in outputs.SAMPLE.columns[1:] if not column.optional)
+# Those that allocation.csv adds for a draw in two stages.
+CLUSTER_COUNTS = tuple(column.name for column in outputs.ALLOCATION.columns if column.optional)
 
 
 @dataclass(frozen=True)
@@ -56,6 +59,7 @@ def needed_columns(settings: Sampling) -> list[str]:
     return [
         settings.id,
         *settings.strata,
+        *filter(None, [settings.cluster]),
         *settings.eligible,
         *settings.exclude,
         *settings.sort_by,
@@ -66,6 +70,8 @@ def needed_columns(settings: Sampling) -> list[str]:
 def check_frame(workspace: Workspace, settings: Sampling) -> None:
     """As far as the head of the file allows."""
     taken = {*PLANNED, *DESIGNED, "household_id", "responded"}
+    if settings.cluster:
+        taken |= {*CLUSTER_COUNTS, *CLUSTERED}
     for name in map(code, stratum_columns(settings)):
         if name in taken:
             message = "The sample already has a column of this name."
@@ -136,7 +142,7 @@ def _stratify(table: Table, settings: Sampling, warn: Warn) -> tuple[Ints, pd.Da
     stratum, strata = np.zeros(len(table), np.intp), pd.DataFrame(index=range(1))
     for name, ours in zip(settings.strata, stratum_columns(settings), strict=True):
         limits = settings.classes.get(name)
-        level, levels, empty = _classes(table, name, limits) if limits else _levels(table, name)
+        level, levels, empty = _classes(table, name, limits) if limits else levels_of(table, name)
         if empty:
             warn(
                 warnings.FRAME_LEVEL_UNKNOWN(
@@ -153,7 +159,7 @@ def _stratify(table: Table, settings: Sampling, warn: Warn) -> tuple[Ints, pd.Da
     return stratum, strata
 
 
-def _levels(table: Table, name: str) -> tuple[Ints, list[str], int]:
+def levels_of(table: Table, name: str) -> tuple[Ints, list[str], int]:
     """Each row's level, the levels in order, and the count of empty cells."""
     words, index = table.distinct(name)
     counts = np.bincount(index, minlength=len(words))

@@ -25,7 +25,7 @@ def describe_strata(workspace: Workspace, settings: Sampling, frame: Frame) -> S
             levels, known = frame.strata, _from_frame(frame, settings, workspace.warn)
         figures = _matched(frame, levels, known, settings.least_respondents, workspace.warn)
     mean, sd, response = figures.T
-    if settings.precision and not settings.response_rate and np.isnan(response).any():
+    if settings.has_target and not settings.response_rate and np.isnan(response).any():
         workspace.warn(
             warnings.FULL_RESPONSE_ASSUMED(
                 "The size assumes that every household answers. Set sampling.response_rate."
@@ -50,7 +50,7 @@ def read_variances(workspace: Workspace, settings: Sampling) -> tuple[pd.DataFra
     counted, sized = table.has("n"), table.has("population")
     known = pd.DataFrame(
         {
-            "mean": table.numbers("mean", required=bool(settings.precision) or table.has("mean")),
+            "mean": table.numbers("mean", required=settings.has_target or table.has("mean")),
             "sd": table.numbers("sd", required=True, minimum=0),
             "response_rate": table.numbers(
                 "response_rate", table.has("response_rate"), maximum=1, positive=True, percent="share"

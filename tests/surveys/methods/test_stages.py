@@ -124,8 +124,9 @@ def test_the_second_stage_reaches_the_activity_and_the_emissions():
     study = computed(toml, households=households, appliances=stoves)
     activity = study.load("activity").iloc[0]
     assert (activity.energy_tj, activity.se) == approx((0.09, sqrt(WITHIN_CAPITAL) / 1000))
-    energy = study.load("summary").query("quantity == 'energy'").iloc[0]
-    assert energy.upper - energy.lower > 2 * activity.se
+    totals = study.load("summary").query("value > 0")
+    assert len(totals) > 5
+    assert list(totals["sampling_se"] / totals["value"]) == approx([sqrt(WITHIN_CAPITAL) / 90] * len(totals))
 
 
 @pytest.mark.parametrize(
