@@ -107,7 +107,7 @@ def read_margins(totals: Table, respondents: Table, warn: Warn, households: floa
 
 def calibrating_columns(totals: Table) -> tuple[list[str], list[str]]:
     """The columns whose levels the totals name, and those that they sum. A crossing is also listed whole."""
-    levelled, summed = set(), set()
+    levelled, summed = set[str](), set[str]()
     for variable, level in zip(totals.text("variable"), totals.text("level"), strict=True):
         parts = [part.strip() for part in variable.split("|")]
         if level and _lacks_last_part(variable, level):

@@ -55,7 +55,9 @@ def design_weight(stages: tuple[Stage, ...]) -> Floats:
 
 def first_rows(codes: Ints) -> Ints:
     """The first row with each code, in the order of the codes."""
-    return np.unique(codes, return_index=True)[1]
+    rows = np.full(codes.max(initial=-1) + 1, len(codes))
+    np.minimum.at(rows, codes, np.arange(len(codes)))  # faster than sorting
+    return rows[rows < len(codes)]
 
 
 def _units(table: Table, column: str | None, within: Ints, first: bool) -> Ints:

@@ -3,6 +3,9 @@
 360 strata, margins of 8 + 9 + 5 levels, and totals of 10 variables in 290 domains. Each program runs in a
 process of its own. A computation is timed from a table in memory to estimates with errors; ours starts from
 text cells, and the others' from numbers.
+
+The same households are also taken as a sample in two stages, with villages of 20. R is stopped after
+HEARTHCOUNT_R_SECONDS, and the ratio is then a lower bound.
 """
 
 import json
@@ -23,11 +26,12 @@ from tests.benchmarks.measure import median, once
 from tests.installation import COMMAND
 
 HOUSEHOLDS, DOMAINS, REPLICATES = 100_000, 290, 200
+PER_VILLAGE, R_SECONDS = 20, 180
 MARGINS = {"region": 8, "age": 9, "type": 5}
 VARIABLES = [f"y{number}" for number in range(1, 11)]
 
 
-def write_study(folder, count):
+def write_study(folder, count, staged=False):
     folder.mkdir()
     random, shape = np.random.default_rng(1), tuple(MARGINS.values())
     stratum = random.permutation(count) % np.prod(shape)
@@ -46,6 +50,8 @@ def write_study(folder, count):
     ]
     for name in VARIABLES:
         rows[name] = random.gamma(2, 10, count).round(2)
+    if staged:
+        rows = in_villages(rows, stratum)
     rows.to_csv(folder / "households.csv", index=False)
     pd.concat(totals).to_csv(folder / "totals.csv", index=False)
     study = {
@@ -55,10 +61,20 @@ def write_study(folder, count):
         "calibration": {"method": "raking", "totals": "totals.csv"},
         "estimates": [{"statistic": "total", "variable": name, "by": ["municipality"]} for name in VARIABLES],
     }
+    if staged:
+        study["design"] |= {"cluster": ["village", "household_id"], "population": ["villages", "homes"]}
     (folder / "linearised.toml").write_text(tomli_w.dumps(study))
     study["design"]["replicates"] = {"method": "bootstrap", "count": REPLICATES}
     (folder / "bootstrap.toml").write_text(tomli_w.dumps(study))
     return folder
+
+
+def in_villages(rows, stratum):
+    """A fifth of each stratum's villages is drawn, and at least two."""
+    drawn = np.maximum(np.bincount(stratum) // PER_VILLAGE, 2)[stratum]
+    village = stratum * len(rows) + rows.groupby(stratum).cumcount() % drawn
+    homes = np.ceil(rows["size"] / (5 * drawn)).astype(int)
+    return rows.drop(columns="size").assign(village=village, villages=5 * drawn, homes=homes)
 
 
 def ours(folder, method):
@@ -134,9 +150,11 @@ def whole_run(folder, method, times=3, flags=()):
     return median(measure, times)
 
 
-def with_r(folder):
+def with_r(folder, *arguments):
     script = Path(__file__).with_suffix(".R")
-    printed = subprocess.run(["Rscript", script], cwd=folder, capture_output=True, check=True).stdout
+    printed = subprocess.run(
+        ["Rscript", script, *arguments], cwd=folder, capture_output=True, check=True
+    ).stdout
     return *map(float, printed.split()), np.nan
 
 
@@ -157,8 +175,23 @@ def compare(folder, name, other):
     )
 
 
+def two_stages(folder, count):
+    study, in_r = write_study(folder / "stages", count, staged=True), None
+    if shutil.which("Rscript"):
+        in_r = with_r(study, "stages", os.environ.get("HEARTHCOUNT_R_SECONDS", str(R_SECONDS)))
+    finished = (study / "r.csv").exists()
+    if in_r:
+        show("R survey, two stages" + ("" if finished else ", stopped"), in_r)
+    what = "as fast as r computes" + ("" if finished else ", at least")
+    show("two stages, computation", computation(study, "linearised"), in_r, what)
+    show("two stages, bootstrap", computation(study, "bootstrap"))
+    if finished:
+        compare(study, "linearised", "r")
+
+
 def main(folder):
-    study = write_study(folder / "study", int(os.environ.get("HEARTHCOUNT_HOUSEHOLDS", HOUSEHOLDS)))
+    count = int(os.environ.get("HEARTHCOUNT_HOUSEHOLDS", HOUSEHOLDS))
+    study = write_study(folder / "study", count)
     others = {"linearised": None, "bootstrap": None}
     if shutil.which("Rscript"):
         others["linearised"] = show("R survey, linearised", with_r(study))
@@ -175,6 +208,7 @@ def main(folder):
             show(f"{method}, {title}", measure(study, method), other, f"as fast as {name} computes")
         if other:
             compare(study, method, name)
+    two_stages(folder, count)
 
 
 if __name__ == "__main__":

@@ -28,8 +28,13 @@ class Strata:
         return np.asarray(shares[method], dtype=float)
 
     def only(self, chosen: Mask) -> Self:
-        size, response, mean, sd = (each[chosen] for each in (self.size, self.response, self.mean, self.sd))
-        return replace(self, size=size, response=response, mean=mean, sd=sd)
+        return replace(
+            self,
+            size=self.size[chosen],
+            response=self.response[chosen],
+            mean=self.mean[chosen],
+            sd=self.sd[chosen],
+        )
 
     def dwellings(self, sampled: Ints) -> Floats:
         """How many a draw takes on average when each stratum is allocated `sampled`."""

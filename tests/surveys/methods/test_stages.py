@@ -101,6 +101,13 @@ def test_a_cluster_with_one_home_follows_the_policy(method, policy, within_b):
     assert warned(study, "1 clusters have one responding unit at stage 2")
 
 
+@pytest.mark.parametrize("method", ["jackknife", "bootstrap"])
+def test_replicates_of_the_whole_sample_keep_the_stages(method):
+    # With everyone answering, classes of the study's own change no weight.
+    row = total(STAGES + VARIANCE[method] + '[nonresponse]\nclasses = ["stratum"]\n', VILLAGES + CAPITAL)
+    assert row.se == approx(sqrt(BETWEEN + WITHIN_A + WITHIN_B + WITHIN_CAPITAL), rel=TOLERANCE[method])
+
+
 def test_a_cluster_with_one_home_can_be_refused():
     (problem,) = problems(
         STAGES + 'lonely_strata = "fail"',
