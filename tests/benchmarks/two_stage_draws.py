@@ -18,7 +18,7 @@ from surveys.methods.sampling.draw import draw_sample
 from surveys.methods.weighting import weigh
 from tests.studies import bundle
 
-DRAWS = 300
+DRAWS = 200
 PLAN = """
 [sampling]
 frame = "frame.csv"

@@ -88,7 +88,7 @@ def test_an_estimates_warnings_are_logged_and_kept_with_it(caplog):
         (lambda design: design.total("peple"), "Did you mean people?"),
         (lambda design: design.total("kind"), "row 2, column kind"),
         (lambda design: design.quantile("y", 90), "probability"),
-        (lambda design: design.calibrate(TOTALS.head(1)), "S"),
+        (lambda design: design.calibrate(TOTALS.head(1).assign(total=80)), "no total for this level"),
         (lambda design: hc.Design(HOMES.assign(w=[1, 0, 1, 1]), weight="w"), "row 3, column w"),
         (lambda design: hc.Design(HOMES, wieght="w"), "Did you mean weight?"),
         (lambda design: hc.Design("households.csv"), "must be a DataFrame"),
