@@ -70,7 +70,7 @@ def stage(
     "sample",
     "Sample",
     when=lambda settings: settings.sampling,
-    writes=[outputs.SAMPLE, outputs.ALLOCATION, outputs.DRAW],
+    writes=[outputs.SAMPLE, outputs.ALLOCATION, outputs.DRAW, outputs.REGION_PRECISION],
 )
 def _sample(workspace: Workspace) -> None:
     from surveys.methods.sampling.draw import draw_sample

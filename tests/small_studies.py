@@ -82,6 +82,7 @@ FACTOR_HEADER = "fuel,appliance,pollutant,value,unit\n"
 # By file name. A study takes those that it names.
 FILES = {
     "households.csv": HOUSEHOLDS,
+    "chances.csv": "household_id,chance,heated_area_m2\n1,0.5,60\n2,0.2,90\n3,0.1,70",
     "earlier_households.csv": HOUSEHOLDS,
     "renamed.csv": HOUSEHOLDS.replace("household_id", "key").replace("responded", "took_part"),
     "appliances.csv": APPLIANCES,
@@ -280,6 +281,11 @@ ACTING = {
         'sampling = { frame = "frame.csv", strata = ["region"], seed = 5 }',
         'sampling = { precision = 0.1, variances = "variances.csv", least_respondents = 20 }',
     ),
+    "a draw in two stages": Trial(
+        'sampling = { frame = "frame.csv", strata = ["use"], seed = 5, variable = "area" }',
+        'sampling = { cluster = "area", per_cluster = 3, cluster_correlation = 0.3, region = "use", '
+        "region_precision = 0.3 }",
+    ),
     "weights": Trial(
         ESTIMATE,
         """
@@ -289,6 +295,7 @@ ACTING = {
         calibration = { totals = "totals.csv", method = "logit", bounds = [0.2, 3] }
         """,
     ),
+    "unequal chances": Trial('households.file = "chances.csv"\n' + ESTIMATE, 'design.probability = "chance"'),
     "a model of response": Trial(
         'households.file = "households.csv"\n' + ESTIMATE,
         """
@@ -704,6 +711,10 @@ IDLE = {
         + "activity.split activity.divide_unknown activity.weather activity.calorific_uncertainty "
         "activity.energy_balance purposes emissions reporting.base_year reporting.jump fuels "
         "catalogue reading.activity",
+    ),
+    "stages with nothing to plan by or to weight": Trial(
+        'sampling = { frame = "frame.csv", size = 9, seed = 5, cluster = "use", per_cluster = 3 }',
+        'sampling.cluster_correlation = 0.3\ndesign.probability = "chance"',
     ),
     "waves without a year": Trial(WEIGHTS, "", "waves"),
     "a model of response with nobody to weight": Trial(

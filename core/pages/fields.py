@@ -13,6 +13,7 @@ from core.problems import InputError, Problem
 from core.studyfile.schema import BUILT_IN, TABLES, KeyPath, dotted, value_at
 from core.studyfile.sections.base import Choices
 from core.studyfile.sections.waves import WAVE_TABLES, wave_table
+from core.studyfile.sections.weighting import ByStage
 from core.studyfile.validation import model_in
 from core.tables.source import CellValue
 
@@ -48,6 +49,8 @@ class Field:
     def show(self, settings: Any) -> None:
         self.table = table_at(self.path, settings)
         stored = value_at(settings, self.path)
+        if self.kind == "stages" and isinstance(stored, str):
+            stored = [stored]
         self.value = "" if stored is False and self.kind == "flag" else _shown(stored)
         if self.paired == "values":
             self.value = re.sub(r" = (?=[<>])", " ", self.value)
@@ -108,6 +111,9 @@ def _parsed(kind: str, text: str) -> Any:
         return {"yes": True, "no": False}.get(text, text)
     if kind == "names":  # semicolons part names that hold commas
         return [name.strip() for name in text.split(";" if ";" in text else ",") if name.strip()]
+    if kind == "stages":  # one column, or a list of several
+        names = _parsed("names", text)
+        return names[0] if len(names) == 1 else names
     if kind == "numbers":
         # A comma parts two numbers unless something else does: "0,5; 2" and "1990,2024" both work.
         parts = re.split(r"\s*[;–]\s*|(?<=\d)-|\s+-\s+|,?\s+", text)
@@ -142,6 +148,8 @@ def choices_of(annotation: Any) -> tuple[str, ...]:
 
 
 def kind_of(annotation: Any) -> str:
+    if annotation == ByStage | None:
+        return "stages"
     plain = bare(annotation)
     if get_origin(plain) is list:
         if get_args(plain)[0] == CellValue:

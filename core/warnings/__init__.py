@@ -6,7 +6,8 @@ sentence stands beside the code that knows its figures, and docs/warnings.md is 
 
 from collections.abc import Iterable
 
-from core.warnings import downloads, emissions, stock, surveys, tables, usage
+from core.warnings import designs, downloads, emissions, stock, surveys, tables, usage
+from core.warnings.designs import *
 from core.warnings.downloads import *
 from core.warnings.emissions import *
 from core.warnings.kinds import RunWarning as RunWarning
@@ -23,6 +24,7 @@ _TOPICS = {
     "Statistical downloads": downloads,
     "Unused input": usage,
     "Surveys": surveys,
+    "Stages and margins": designs,
     "Stock, activity and scenarios": stock,
     "Emissions": emissions,
 }
@@ -36,7 +38,7 @@ _PUBLIC = {
     kind.code
     for title, kinds in BY_TOPIC.items()
     for kind in kinds
-    if kind.public or (kind.public is None and _TOPICS[title] is not surveys)
+    if kind.public or (kind.public is None and _TOPICS[title] not in (surveys, designs))
 }
 
 

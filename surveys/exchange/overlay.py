@@ -20,6 +20,7 @@ from surveys.forms.rows import Row
 from surveys.methods.appliance_rules import built_table
 from surveys.methods.appliances import REQUIRED
 from surveys.methods.energy import GJ_PER, Converter
+from surveys.methods.margins import calibrating_columns
 from surveys.methods.origins import ORIGIN, generated_name
 from surveys.methods.pxweb import downloaded_variables
 from surveys.methods.sample import OUTCOMES, household_table
@@ -88,11 +89,11 @@ class Overlay:
         ledger = Ledger(household_table(self._workspace)[0], section.columns) if section else Ledger()
         key, stated = ledger.column(section.id if section else "household_id"), ledger.find("responded")
         classes, sums = self._calibrated()
-        labels = ["region", *design.strata, *filter(None, [design.cluster]), *classes]
+        labels = ["region", *design.strata, *design.cluster_columns, *classes]
         if model := self._settings.nonresponse:  # it compares respondents with those who gave no answer
             labels += [*model.classes, *model.predictors, *model.eligibility_classes]
             sums = [*sums, *model.numeric_predictors]
-        sizes = [name for name in (design.population, design.weight) if name]
+        sizes = design.number_columns
         ledger.read(key, set(map(ledger.find, labels)) - set(map(ledger.find, sizes)))
         responded, rows = ledger.column("responded"), {row[key]: row for row in ledger.rows}
         for row in [] if stated else ledger.rows:
@@ -141,9 +142,7 @@ class Overlay:
             return [], []
         if names := downloaded_variables(self._workspace):
             return names, []
-        totals = self._workspace.table("totals", ["variable", "total"])
-        variables, levelled = totals.text("variable"), totals.text("level") != ""
-        return sorted(set(variables[levelled])), sorted(set(variables[~levelled]))
+        return calibrating_columns(self._workspace.table("totals", ["variable", "total"]))
 
     def _question_the_file(self, answered: set[str], rows: Mapping[str, Row], stated: bool) -> None:
         if not (section := self._settings.households):

@@ -35,7 +35,7 @@ class SampleList:
 
 def design_columns(settings: Settings) -> list[str]:
     design = settings.design
-    return [name for name in (*design.strata, design.population, design.weight, design.cluster) if name]
+    return [*design.strata, *design.number_columns, *design.cluster_columns]
 
 
 def read_sample_list(
@@ -121,8 +121,8 @@ def _values(table: Table, header: str, name: str, settings: Settings) -> list[st
     if header in map(table.find, design.strata):
         return list(table.labels(header, required=True))
     texts: list[str] = table.text(header).tolist()
-    sizes = header in map(table.find, filter(None, (design.population, design.weight)))
-    if not (sizes or name in MEASURES or (name != design.cluster and _written_numbers(texts))):
+    sizes = header in map(table.find, design.number_columns)
+    if not (sizes or name in MEASURES or (name not in design.clusters and _written_numbers(texts))):
         return texts
     numbers = table.numbers(header, required=sizes, positive=sizes).tolist()
     return [_with_point(text, number) for text, number in zip(texts, numbers, strict=True)]

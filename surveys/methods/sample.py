@@ -14,6 +14,7 @@ from core.tables.table import Table
 from core.workspace import Warn, Workspace
 from surveys.methods.sampling.agreement import question_draw
 from surveys.methods.sampling.reserve import without_reserve
+from surveys.methods.stages import Stage, design_weight, read_stages
 
 OUTCOMES = {
     **dict.fromkeys(["yes", "y", "true", "1"], "yes"),
@@ -37,6 +38,7 @@ class Sample:
     population: Floats  # infinite where the study gives none
     weight: Floats
     weight_column: str | None  # as the file writes it
+    stages: tuple[Stage, ...] = ()  # `unit` and `population` are those of the first
 
     @cached_property
     def ended(self) -> dict[str, Mask]:
@@ -94,21 +96,18 @@ def read_sample(workspace: Workspace) -> Sample:
 def _read_sample(workspace: Workspace) -> Sample:
     table, ids = household_table(workspace)
     design = workspace.settings.design
-    table.require(*filter(None, [*design.strata, design.population, design.weight, design.cluster]))
+    table.require(*design.strata, *design.number_columns, *design.cluster_columns)
     outcome = outcomes(table)
     stratum, strata = group([table.labels(name, required=True) for name in design.strata], len(table))
-    unit = np.arange(len(table))
-    if design.cluster:
-        unit, _ = group([stratum, table.text(design.cluster, required=True)], len(table))
-    sampled = units_in(stratum, unit, len(strata))
-    population = _population(table, design, stratum, sampled)
-    weight = _weight(table, design, (population / sampled)[stratum])
+    stages = read_stages(table, design, stratum)
+    unit, population = stages[0].unit, stages[0].population
+    weight = _weight(table, design, design_weight(stages))
     table.check()
     if not (outcome == "yes").any():
         raise InputError(Problem("No household responded.", "Add the answers.", table.name))
     column = table.find(design.weight) if design.weight else None
     sample = Sample(
-        table, ids, outcome, stratum, strata, unit, bool(design.cluster), population, weight, column
+        table, ids, outcome, stratum, strata, unit, bool(design.cluster), population, weight, column, stages
     )
     _question_weights(sample, design, workspace.settings.calibration is not None, workspace.warn)
     question_draw(table, weight, workspace.warn)
@@ -122,35 +121,14 @@ def units_in(stratum: Ints, unit: Ints, strata: int) -> Ints:
     return np.bincount(of_unit, minlength=strata + 1)[:strata]
 
 
-def _population(table: Table, design: sections.Design, stratum: Ints, sampled: Ints) -> Floats:
-    if not design.population:
-        return np.full(len(sampled), np.inf)
-    sizes = table.numbers(design.population, required=True, positive=True)
-    table.check()
-    first = np.unique(stratum, return_index=True)[1]
-    table.refuse(
-        sizes != sizes[first][stratum],
-        design.population,
-        "This differs from the population on the first row of the same stratum.",
-        "Give every row of a stratum the same number, and list all stratum columns in design.strata.",
-    )
-    table.refuse(
-        np.isin(np.arange(len(table)), first) & (sizes < sampled[stratum]),
-        design.population,
-        "The stratum has fewer units than were sampled from it.",
-        "Give the number of units in the whole stratum, not a fraction.",
-    )
-    return sizes[first]
-
-
 def _weight(table: Table, design: sections.Design, by_population: Floats) -> Floats:
     if design.weight:
         return table.numbers(design.weight, required=True, positive=True)
-    return by_population if design.population else np.ones(len(table))
+    return by_population
 
 
 def _question_weights(sample: Sample, design: sections.Design, calibrated: bool, warn: Warn) -> None:
-    if not design.weight and not design.population:
+    if not design.number_columns:
         effect = "all start with the same weight" if calibrated else "totals describe the sample alone"
         warn(
             warnings.NO_WEIGHTS(

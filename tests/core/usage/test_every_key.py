@@ -45,6 +45,7 @@ RULES = [
 NEVER_IDLE = [
     *("sampling.frame", "sampling.id", "sampling.strata", "sampling.classes", "sampling.size"),
     *("sampling.precision", "sampling.allocation", "sampling.variances", "sampling.method"),
+    *("sampling.cluster", "sampling.per_cluster", "sampling.region", "sampling.region_precision"),
     *("sampling.sort_by", "sampling.reserve", "sampling.seed", "sampling.keep", "households.file"),
     *("households.id", "households.columns", "appliances.file", "appliances.columns", "stock.sales"),
     *("stock.opening", "stock.observed", "stock.scrappage", "activity.file", "activity.shares"),
