@@ -83,6 +83,7 @@ FACTOR_HEADER = "fuel,appliance,pollutant,value,unit\n"
 FILES = {
     "rooms.csv": csv("household_id,rooms", [(n, 1 + n % 4) for n in range(30)]),
     "households.csv": HOUSEHOLDS,
+    "chances.csv": "household_id,chance,heated_area_m2\n1,0.5,60\n2,0.2,90\n3,0.1,70",
     "earlier_households.csv": HOUSEHOLDS,
     "renamed.csv": HOUSEHOLDS.replace("household_id", "key").replace("responded", "took_part"),
     "appliances.csv": APPLIANCES,
@@ -281,6 +282,11 @@ ACTING = {
         'sampling = { frame = "frame.csv", strata = ["region"], seed = 5 }',
         'sampling = { precision = 0.1, variances = "variances.csv", least_respondents = 20 }',
     ),
+    "a draw in two stages": Trial(
+        'sampling = { frame = "frame.csv", strata = ["use"], seed = 5, variable = "area" }',
+        'sampling = { cluster = "area", per_cluster = 3, cluster_correlation = 0.3, region = "use", '
+        "region_precision = 0.3 }",
+    ),
     "weights": Trial(
         ESTIMATE,
         """
@@ -290,6 +296,7 @@ ACTING = {
         calibration = { totals = "totals.csv", method = "logit", bounds = [0.2, 3] }
         """,
     ),
+    "unequal chances": Trial('households.file = "chances.csv"\n' + ESTIMATE, 'design.probability = "chance"'),
     "a model of response": Trial(
         'households.file = "households.csv"\n' + ESTIMATE,
         """
@@ -718,6 +725,10 @@ IDLE = {
     ),
     "columns that nothing reads": Trial(
         WEIGHTS, 'households.recode.residents = { 0 = [1] }\nhouseholds.derive.half = "residents / 2"'
+    ),
+    "stages with nothing to plan by or to weight": Trial(
+        'sampling = { frame = "frame.csv", size = 9, seed = 5, cluster = "use", per_cluster = 3 }',
+        'sampling.cluster_correlation = 0.3\ndesign.probability = "chance"',
     ),
     "waves without a year": Trial(WEIGHTS, "", "waves"),
     "a model of response with nobody to weight": Trial(

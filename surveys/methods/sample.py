@@ -15,6 +15,7 @@ from core.workspace import Warn, Workspace
 from surveys.methods.given_weights import read_weights, scale_factor
 from surveys.methods.households import read_households
 from surveys.methods.sampling.agreement import question_draw
+from surveys.methods.stages import Stage, design_weight, read_stages
 
 OUTCOMES = {
     **dict.fromkeys(["yes", "y", "true", "1"], "yes"),
@@ -38,6 +39,7 @@ class Sample:
     population: Floats  # infinite where the study gives none
     weight: Floats
     weight_column: str | None  # as the file writes it
+    stages: tuple[Stage, ...] = ()  # `unit` and `population` are those of the first
     weight_scale: float = 1.0  # by which `design.scale_to` multiplied the file's weights
 
     @cached_property
@@ -92,22 +94,22 @@ def read_sample(workspace: Workspace) -> Sample:
 def _read_sample(workspace: Workspace) -> Sample:
     table, ids = household_table(workspace)
     design = workspace.settings.design
-    table.require(*filter(None, [*design.strata, design.population, design.weight, design.cluster]))
+    table.require(*design.strata, *design.number_columns, *design.cluster_columns)
     outcome = outcomes(table)
     stratum, strata = group([table.labels(name, required=True) for name in design.strata], len(table))
-    unit = np.arange(len(table))
-    if design.cluster:
-        unit, _ = group([stratum, table.text(design.cluster, required=True)], len(table))
-    sampled = units_in(stratum, unit, len(strata))
-    population = _population(table, design, stratum, sampled)
-    weight = _weight(workspace, table, outcome, stratum, (population / sampled)[stratum])
+    stages = read_stages(table, design, stratum)
+    unit, population = stages[0].unit, stages[0].population
+    if design.weight:
+        weight = read_weights(table, design.weight, outcome, stratum, workspace.settings, workspace.warn)
+    else:
+        weight = design_weight(stages)
     table.check()
     if not (outcome == "yes").any():
         raise InputError(Problem("No household responded.", "Add the answers.", table.name))
     column = table.find(design.weight) if design.weight else None
     scale = scale_factor(weight, outcome, stratum, workspace.settings, workspace.warn)
     sample = Sample(
-        table, ids, outcome, stratum, strata, unit, bool(design.cluster), population, weight, column
+        table, ids, outcome, stratum, strata, unit, bool(design.cluster), population, weight, column, stages
     )
     sample = replace(sample, weight=weight * scale, weight_scale=scale)
     _question_weights(sample, design, workspace.settings.calibration is not None, workspace.warn)
@@ -122,38 +124,8 @@ def units_in(stratum: Ints, unit: Ints, strata: int) -> Ints:
     return np.bincount(of_unit, minlength=strata + 1)[:strata]
 
 
-def _population(table: Table, design: sections.Design, stratum: Ints, sampled: Ints) -> Floats:
-    if not design.population:
-        return np.full(len(sampled), np.inf)
-    sizes = table.numbers(design.population, required=True, positive=True)
-    table.check()
-    first = np.unique(stratum, return_index=True)[1]
-    table.refuse(
-        sizes != sizes[first][stratum],
-        design.population,
-        "This differs from the population on the first row of the same stratum.",
-        "Give every row of a stratum the same number, and list all stratum columns in design.strata.",
-    )
-    table.refuse(
-        np.isin(np.arange(len(table)), first) & (sizes < sampled[stratum]),
-        design.population,
-        "The stratum has fewer units than were sampled from it.",
-        "Give the number of units in the whole stratum, not a fraction.",
-    )
-    return sizes[first]
-
-
-def _weight(
-    workspace: Workspace, table: Table, outcome: Texts, stratum: Ints, by_population: Floats
-) -> Floats:
-    design = workspace.settings.design
-    if design.weight:
-        return read_weights(table, design.weight, outcome, stratum, workspace.settings, workspace.warn)
-    return by_population if design.population else np.ones(len(table))
-
-
 def _question_weights(sample: Sample, design: sections.Design, calibrated: bool, warn: Warn) -> None:
-    if not design.weight and not design.population:
+    if not design.number_columns:
         scaled = calibrated or design.scale_to
         effect = "all start with the same weight" if scaled else "totals describe the sample alone"
         warn(

@@ -3,7 +3,6 @@
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
 import pandas as pd
 
 from core import outputs, warnings
@@ -18,6 +17,7 @@ from surveys.methods.design import Design
 from surveys.methods.margins import read_margins
 from surveys.methods.pxweb import totals_table
 from surveys.methods.sample import read_sample
+from surveys.methods.sampling.agreement import question_unclustered
 from surveys.methods.trimming import Limits
 from surveys.methods.variance import lay_out
 
@@ -40,6 +40,8 @@ def _prepare(workspace: Workspace) -> Design:
     own_classes = bool(asked and (asked.classes or asked.method == "propensity"))
     classes = nonresponse.response_classes(sample, policy, workspace.warn, adjusting=not own_classes)
     layout = lay_out(sample, classes, None if supplied else policy, workspace.warn)
+    if not (sample.clustered or supplied):
+        question_unclustered(sample.table, workspace.warn)
     adjustment = None
     if asked and (own_classes or asked.eligibility_classes):
         adjustment = Adjustment.of(sample, classes, asked, policy, workspace.warn)
@@ -47,7 +49,10 @@ def _prepare(workspace: Workspace) -> Design:
     table = sample.table.take(sample.responded)
     margins = None
     if settings.calibration:
-        margins = read_margins(totals_table(workspace, sample.table), table, workspace.warn)
+        totals = totals_table(workspace, sample.table)
+        # A download's margins each divide the whole population, so there a level without a total is a fault.
+        plain = settings.calibration.pxweb is None and "totals" in workspace.tables
+        margins = read_margins(totals, table, workspace.warn, adjusted.sum() if plain else None)
     return Design(sample, table, layout, adjusted, adjusted, margins, classes, adjustment)
 
 
@@ -85,7 +90,7 @@ def final_weight(workspace: Workspace, design: Design) -> Calibrated:
                 )
             )
     before, after = design.adjusted.sum(), final.weight.sum()
-    if (settings.design.weight or settings.design.population) and abs(after / before - 1) > NOTABLE_SHIFT:
+    if settings.design.number_columns and abs(after / before - 1) > NOTABLE_SHIFT:
         workspace.warn(
             warnings.CALIBRATION_MOVED_POPULATION(
                 f"Calibration moved the number of households from {before:,.0f} to {after:,.0f}. Check that "
@@ -196,14 +201,17 @@ def _warn_of_eligibility(workspace: Workspace, design: Design) -> None:
 
 def _warn_of_second_stage(workspace: Workspace, design: Design) -> None:
     """With every cluster in the sample the error is zero, however few households stand for each."""
-    method, layout = workspace.settings.design.replicates, design.layout
-    if not design.sample.clustered or (method and method.prefix) or np.isinf(design.sample.population).any():
+    method, last = workspace.settings.design.replicates, design.layout.stages[-1]
+    if not design.sample.clustered or (method and method.prefix):
         return
-    if (1 - layout.correction[layout.sizes > 0] > NOTABLE_FRACTION).any():
+    if len(design.layout.stages) > 1 and last.unit.max() + 1 == len(last.unit):  # it drew households
+        return
+    if (last.reach * (1 - last.correction))[last.responded].max() > NOTABLE_FRACTION:
         workspace.warn(
             warnings.SECOND_STAGE_LEFT_OUT(
                 f"Over {NOTABLE_FRACTION:.0%} of the clusters of some strata are in the sample. The errors "
                 "take each cluster as fully observed, and are too small if households within it were sampled "
-                "or did not respond. To err on the safe side, give design.weight and no design.population."
+                "or did not respond. Add that stage: household_id to design.cluster, and the column with the "
+                "cluster's number of households to design.population."
             )
         )

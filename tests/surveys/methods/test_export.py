@@ -31,6 +31,7 @@ columns = { region = "maakond" }
 weight = "weight"
 """
 STRATA = 'strata = ["stratum"]\npopulation = "size"\n'
+STAGES = 'strata = ["stratum"]\ncluster = ["hamlet", "household_id"]\n'
 RAKED, BOOTSTRAP = "[calibration]\n", "[design.replicates]\ncount = 20\n"
 HOT_DECK = '[imputation]\nclasses = ["kind"]\nvariables = ["area", "main"]\n'
 CUT = '[[winsorising]]\nvariable = "wood_gj"\npercentile = 90\n'
@@ -38,6 +39,10 @@ CASES = {
     "plain": "[imputation]\namounts = false\n",
     "raked": STRATA + RAKED + "[imputation]\namounts = false\n",
     "clusters": STRATA + 'cluster = "village"\n',
+    "stages": STAGES + 'population = ["size", "homes"]\n',
+    "brewer": STAGES + 'probability = "chance"\npopulation = "homes"\n' + RAKED,
+    "staged-bootstrap": STAGES + 'probability = "chance"\npopulation = "homes"\n' + BOOTSTRAP,
+    "groups": STRATA + RAKED,
     "adjust": STRATA + 'lonely_strata = "adjust"\n[trimming]\ntimes_median = 1.5\n',
     "certainty": 'strata = ["stratum"]\nlonely_strata = "certainty"\n',
     "trimmed": STRATA + RAKED + 'method = "linear"\n[trimming]\ntimes_median = 2\n' + HOT_DECK + CUT,
@@ -64,6 +69,9 @@ def tables():
             "stratum": stratum,
             "size": size,
             "village": np.arange(n) // 3,
+            "hamlet": (hamlet := np.arange(n) * 7 % 12),  # in no order, and some with one respondent
+            "chance": np.where(stratum == 4, 1, (1 + hamlet) / 12),
+            "homes": 4 + hamlet,
             "weight": size / np.bincount(stratum)[stratum],
             "responded": np.where((random.random(n) < 0.85) | (stratum > 3), "yes", "no"),
             "maakond": random.choice(["Põhja", "NA"], n),
@@ -135,9 +143,11 @@ def r_says(tmp_path_factory):
     root = tmp_path_factory.mktemp("exports")
     totals = "variable,level,total\nkind,flat,900\nkind,house,925\nkind,tent,0\n"
     totals += "rooms,,5400\ncode,01,950\ncode,02,875"
+    by_group = "variable,level,total\ncode,01,950\nkind|rooms,flat,2600\nkind|rooms,house,2800"
     for name, toml in CASES.items():
         toml += f'[export]\nformats = ["{name if name in ("spss", "stata") else "csv"}"]\nreplicates = false'
-        exported(root / name, ESTIMATES + toml, **tables(), **({"totals": totals} if RAKED in toml else {}))
+        known = by_group if name == "groups" else totals
+        exported(root / name, ESTIMATES + toml, **tables(), **({"totals": known} if RAKED in toml else {}))
     exported(root / "bare", '[export]\nformats = ["csv"]', households="household_id\n1\n2\n3")
     for kind in ("csv", "spss"):
         exported_with_awkward_text(root / f"awkward-{kind}", [kind])
