@@ -124,6 +124,7 @@ TREATMENT = ResultTable(
         number("weighted_share", "Their share of all households, by weight.", "0 to 1"),
         number("share_of_total", "What imputation supplied, or winsorising took off.", "0 to 1"),
         number("limit", "The limit of winsorising.", OF_VARIABLE),
+        text("method", "That of the imputation: like_households, hot_deck or mean.", optional=True),
     ),
     Readers.EVERYONE,
 )
@@ -151,7 +152,7 @@ TREATED_VALUES = ResultTable(
         text("treatment", "imputed or winsorised."),
         text("reported", "The answer before winsorising."),
         text("used", "The value that the run used."),
-        text("donor", "The donor's id, under the hot deck."),
+        text("donor", "The donor's id, unless a mean was filled in."),
         text("classes", "The columns that the household shares with its donors, joined by |."),
     ),
     Readers.STATISTICIANS,

@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 import pandas as pd
 
-from core.arrays import Floats, Ints, Mask, divide, group_frame, summing
+from core.arrays import Floats, Ints, Mask, divide, numbered, summing
 
 
 @dataclass(frozen=True)
@@ -21,14 +22,25 @@ class Donors:
 
     @classmethod
     def find(
-        cls, rows: pd.DataFrame, column: str, classings: Sequence[Sequence[str]], able: Mask, least: int = 1
+        cls,
+        rows: pd.DataFrame,
+        column: str,
+        classings: Sequence[Sequence[str]],
+        able: Mask,
+        least: int | Sequence[int] = 1,
     ) -> "Donors":
-        """A class serves if it has `least` donors. In the widest classing, one will do."""
+        """A class serves if it has `least` donors, which may be given for each classing.
+
+        In the widest classing, one will do.
+        """
         values = rows[column].to_numpy(dtype=float)
         giving, waiting, steps = ~np.isnan(values) & able, np.isnan(values), []
-        for number, columns in enumerate(classings, 1):
-            classes = group_frame(rows, columns)[0]
-            enough = 1 if number == len(classings) else least
+        needed = [*np.broadcast_to(least, len(classings))[:-1], 1]
+        levels = cache(lambda name: pd.factorize(rows[name], sort=True, use_na_sentinel=False)[0])
+        for columns, enough in zip(classings, needed, strict=True):
+            classes = np.zeros(len(rows), dtype=np.intp)
+            for name in columns if waiting.any() else []:
+                classes = numbered(classes * (levels(name).max() + 1) + levels(name))[0]
             served = waiting & (np.bincount(classes, giving)[classes] >= enough)
             steps.append((classes, np.flatnonzero(served)))
             waiting = waiting & ~served
@@ -50,12 +62,20 @@ class Donors:
             counts[rows] = np.bincount(classes[self.giving], minlength=len(classes))[classes[rows]]
         return counts
 
-    def drawn(self, weight: Floats, random: np.random.Generator) -> "Donors":
-        """A hot deck: donors are drawn with replacement and in proportion to their weight."""
-        chosen, givers = np.arange(len(self.values)), np.flatnonzero(self.giving)
+    def drawn(self, weight: Floats, random: np.random.Generator, order: Ints | None = None) -> "Donors":
+        """A hot deck: donors are drawn with replacement and in proportion to their weight.
+
+        The draw goes through the rows in this `order`, or else as they stand.
+        """
+        chosen = np.arange(len(self.values))
+        order = chosen.copy() if order is None else order
+        givers, rank = order[self.giving[order]], np.argsort(order)
         # A weight that linear calibration made negative leaves its donor next to no chance.
         chance = np.maximum(weight, 1e-6 * np.abs(weight).max(initial=0))
         for classes, rows in self.steps:
+            if not len(rows):
+                continue
+            rows = rows[np.argsort(rank[rows])]
             pool = givers[np.argsort(classes[givers], kind="stable")]
             first, end = (np.searchsorted(classes[pool], classes[rows], side) for side in ("left", "right"))
             edges = np.concatenate([[0], np.cumsum(chance[pool])])

@@ -1,20 +1,26 @@
 """Answers as estimates and activity use them. Extremes are cut before gaps are filled, so none is copied."""
 
-import zlib
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from core.arrays import Floats, Mask
+from core.arrays import Floats, Ints, Mask
 from core.catalogues import CATALOGUE, Catalogue
-from core.problems import InputError, Problem
 from core.studyfile import sections
 from core.tables.names import code
 from core.tables.table import Table
 from core.workspace import Workspace
+from surveys.methods.alternatives import BY_TYPE, Alternatives, alternatives
 from surveys.methods.appliances import read_appliances
+from surveys.methods.completion import early_donors, require_donors
 from surveys.methods.donors import Donors
+from surveys.methods.gaps import Gaps, Measure, joined
+from surveys.methods.likeness import OF_HOUSEHOLD as OF_HOUSEHOLD
+from surveys.methods.likeness import SIMILAR as SIMILAR
+from surveys.methods.likeness import amount_donors, answer_donors, imputation_of
 
 
 def derived_sums(catalogue: Catalogue) -> dict[str, tuple[str, tuple[str, ...]]]:
@@ -27,8 +33,6 @@ def derived_sums(catalogue: Catalogue) -> dict[str, tuple[str, tuple[str, ...]]]
 
 
 SUMS = derived_sums(CATALOGUE)  # for scripts; a stage derives those of its study
-SIMILAR = (["appliance", "fuel", "role"], ["appliance", "fuel"])
-OF_HOUSEHOLD = "household:"  # keeps a class column apart from the appliance table's own
 
 
 @dataclass(frozen=True)
@@ -57,6 +61,61 @@ class Amounts:
     rows: pd.DataFrame
     donors: Donors | None
     cuts: dict[str, Cut]
+    weight: Floats = field(default_factory=lambda: np.zeros(0))  # by respondent
+    source: tuple[Workspace, Table] | None = None  # the study, and its respondents
+
+    @cached_property
+    def household(self) -> Ints:
+        return self.rows["household"].to_numpy()
+
+    @cached_property
+    def energy_gj(self) -> Floats:
+        """By row, with the imputed amounts."""
+        if self.donors is None:
+            return self.rows["energy_gj"].to_numpy()
+        return self.donors.completed(self.weight[self.household])
+
+    @cached_property
+    def alternatives(self) -> list[Alternatives]:
+        """With their amounts cut and filled as the real ones are."""
+        return [self._treated(each) for each in alternatives(*self.source)] if self.source else []
+
+    def total(self, per_gj: Floats) -> Measure:
+        """Each household's sum of energy times a figure of each row, with the imputation behind it.
+
+        The figure may be 1 or 0 for a sum of some fuels, or tonnes or kilograms of a pollutant for each GJ.
+        """
+        count = len(self.weight)
+        values = np.bincount(self.household, _times(self.energy_gj, per_gj), count).astype(float)
+        parts = [Gaps.of(self.donors, self.household, per_gj, count) if self.donors else None]
+        for each in self.alternatives:
+            weighted_gj = np.nan_to_num(self.energy_gj) * self.weight[self.household]
+            figures = each.standing_in(self.rows, BY_TYPE, weighted_gj).figures(per_gj)
+            outcomes = each.by_household(np.nan_to_num(each.rows["energy_gj"].to_numpy() * figures))
+            parts.append(each.gaps(outcomes, values))
+        return Measure(values, joined(parts))
+
+    def having(self, column: str, codes: Collection[str]) -> Measure:
+        """1 for a household with a row whose `column`, appliance or fuel, is among the codes, or else 0."""
+        counts = np.bincount(self.household, self.rows[column].isin(codes), len(self.weight))
+        values, parts = (counts > 0).astype(float), []
+        for each in self.alternatives:
+            has = each.by_household(each.rows[column].isin(codes).to_numpy(dtype=float)) > 0
+            parts.append(each.gaps(has.astype(float), values))
+        return Measure(values, joined(parts))
+
+    def _treated(self, supposed: Alternatives) -> Alternatives:
+        assert self.source is not None
+        (workspace, respondents), rows = self.source, supposed.rows.copy()
+        owner = supposed.household * supposed.answers.shape[1] + supposed.answer
+        for name, cut in self.cuts.items():
+            counted = summed_in(rows, name, workspace.catalogue)
+            rows["energy_gj"] = _cut_to(cut.limit, rows["energy_gj"].to_numpy(), counted, owner)
+        if self.donors and rows["energy_gj"].isna().any():
+            both = pd.concat([self.rows.assign(gives=True), rows.assign(gives=False)], ignore_index=True)
+            donors = amount_donors(workspace, respondents, both, self.weight)
+            rows["energy_gj"] = donors.completed(self.weight[both["household"].to_numpy()])[len(self.rows) :]
+        return replace(supposed, rows=rows)
 
 
 def treated_amounts(workspace: Workspace, respondents: Table, weight: Floats) -> Amounts:
@@ -68,22 +127,30 @@ def treated_amounts(workspace: Workspace, respondents: Table, weight: Floats) ->
             energy = rows["energy_gj"].to_numpy()
             counted = summed_in(rows, name, workspace.catalogue)
             sums = np.bincount(household[counted], np.nan_to_num(energy[counted]), len(weight)).astype(float)
-            cuts[name] = cut = cut_of(rule, sums, weight)
-            factor = np.where(cut.households, cut.limit / np.where(cut.households, sums, 1), 1)
-            rows["energy_gj"] = np.where(counted, energy * factor[household], energy)
-    if settings.imputation is None:
-        return Amounts(rows, class_means(rows), cuts)
-    if not settings.imputation.amounts:
-        return Amounts(rows, None, cuts)
-    classes = _classes(respondents, settings.imputation).iloc[household].set_axis(rows.index)
-    narrow = [[*SIMILAR[0], *classes.columns[:count]] for count in range(classes.shape[1], 0, -1)]
-    frame = pd.concat([rows, classes], axis=1)
-    donors = _donors(workspace, frame, "energy_gj", [*narrow, *SIMILAR], weight[household], "")
-    return Amounts(rows, donors, cuts)
+            cuts[name] = cut_of(rule, sums, weight)
+            rows["energy_gj"] = _cut_to(cuts[name].limit, energy, counted, household)
+    donors = None
+    if settings.imputation is None and not rows["energy_gj"].isna().any():
+        donors = class_means(rows)  # which fill nothing, and read no class column
+    elif imputation_of(workspace).amounts:
+        donors = amount_donors(workspace, respondents, rows, weight)
+    return Amounts(rows, donors, cuts, weight, (workspace, respondents))
+
+
+def _cut_to(limit: float, energy_gj: Floats, counted: Mask, owner: Ints) -> Floats:
+    """The counted amounts of an owner shrink in proportion, so that their sum is at most the limit."""
+    sums = np.bincount(owner, np.where(counted, np.nan_to_num(energy_gj), 0))[owner]
+    above = counted & (sums > limit)
+    return np.where(above, energy_gj * (np.where(above, limit, 1) / np.where(above, sums, 1)), energy_gj)
+
+
+def _times(energy_gj: Floats, per_gj: Floats) -> Floats:
+    """An amount that is still empty does no harm where it does not count."""
+    return np.where(per_gj != 0, energy_gj * per_gj, 0)
 
 
 def class_means(rows: pd.DataFrame) -> Donors:
-    """What fills empty amounts where the study does not say."""
+    """The weighted mean of the same appliance, fuel and role, or else of the same appliance and fuel."""
     return Donors.find(rows, "energy_gj", SIMILAR, np.ones(len(rows), dtype=bool))
 
 
@@ -106,36 +173,6 @@ def column_donors(
     workspace: Workspace, respondents: Table, name: str, values: Floats, weight: Floats
 ) -> Donors:
     """For a household column, whose `values` are NaN where it is empty."""
-    assert workspace.settings.imputation is not None
-    classes = _classes(respondents, workspace.settings.imputation, without=name)
-    classings = [["", *classes.columns[:count]] for count in range(classes.shape[1], -1, -1)]
-    rows = classes.assign(value=values).assign(**{"": 0})  # the column without a name is the class of all
-    donors = _donors(workspace, rows, "value", classings, weight, name)
-    if donors.unfilled.any():
-        message = f"No respondent has a value of {name}, so there is no donor."
-        raise InputError(Problem(message, "Take it off the list.", key="imputation.variables", value=name))
-    return donors
-
-
-def _classes(respondents: Table, settings: sections.Imputation, without: str = "") -> pd.DataFrame:
-    names = [name for name in settings.classes if respondents.find(name) != without]
-    columns = {OF_HOUSEHOLD + name: respondents.labels(name) for name in names}
-    return pd.DataFrame(columns, index=range(len(respondents)))
-
-
-def _donors(
-    workspace: Workspace,
-    rows: pd.DataFrame,
-    column: str,
-    classings: list[list[str]],
-    weight: Floats,
-    name: str,
-) -> Donors:
-    settings = workspace.settings.imputation
-    assert settings is not None
-    donors = Donors.find(rows, column, classings, np.ones(len(rows), dtype=bool), settings.least_donors)
-    if settings.method == "mean":
-        return donors
-    # Each variable has a stream of its own, so that listing another changes none of its donors.
-    random = np.random.default_rng([workspace.settings.study.seed, zlib.crc32(name.encode())])
-    return donors.drawn(weight, random)
+    if early := early_donors(workspace, respondents, name):
+        return replace(early, values=np.where(early.filled, np.nan, values))  # `values` may be winsorised
+    return require_donors(answer_donors(workspace, respondents, name, values, weight), name)

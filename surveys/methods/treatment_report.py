@@ -1,5 +1,6 @@
 """Check the settings of imputation and winsorising, and record how much they changed."""
 
+from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -7,20 +8,35 @@ import pandas as pd
 
 from core import outputs, warnings
 from core.arrays import Floats, Ints, Mask, Texts, divide
-from core.problems import InputError, Problem, suggestion
+from core.problems import InputError, Problem, listing, suggestion
 from core.tables.names import code
 from core.tables.table import Table
 from core.workspace import Workspace
 from surveys.methods import influence
+from surveys.methods.completion import answers_of, calibrated_columns, read_by_rules
 from surveys.methods.design import Design
 from surveys.methods.donors import Donors
+from surveys.methods.likeness import (
+    AMOUNTS_GIVEN,
+    EVERYONE,
+    OF_HOUSEHOLD,
+    OTHER_ANSWERS,
+    SIZE_OF_AMOUNTS,
+    imputation_of,
+)
 from surveys.methods.sample import household_table, outcomes
-from surveys.methods.treatment import OF_HOUSEHOLD, derived_sums
+from surveys.methods.treatment import derived_sums
 from surveys.methods.variables import Variables
 
 AMOUNTS = "appliance amounts"
 LISTED = outputs.TREATED_VALUES.column_names
 NOTABLE_FRACTION = 0.2
+HOW = {
+    "like_households": "the amount of a donor drawn from like households",
+    "hot_deck": "a donor's amount for the same appliance and fuel",
+    "mean": "the mean of the same appliance and fuel",
+}
+FOR_RULES = (EVERYONE, AMOUNTS_GIVEN, OTHER_ANSWERS, SIZE_OF_AMOUNTS)  # a class without these is no wider
 
 
 def check(workspace: Workspace) -> None:
@@ -41,7 +57,7 @@ def check(workspace: Workspace) -> None:
     for name in settings.imputation.variables:
         variables.donors(name)
         if settings.imputation.method == "mean" and variables.as_numbers(name) is None:
-            remedy = 'Set imputation.method to "hot_deck", or take it off the list.'
+            remedy = 'Set imputation.method to "like_households" or "hot_deck", or take it off the list.'
             raise InputError(Problem("Text has no mean.", remedy, key="imputation.variables", value=name))
 
 
@@ -147,6 +163,15 @@ class _Record:
                     share=share,
                 )
             )
+        table = self._design.table
+        if len(whose) and table.find(name) in calibrated_columns(self._workspace, table):
+            self._workspace.warn(
+                warnings.CALIBRATED_ON_IMPUTED(
+                    f"The calibration takes the imputed values of {name}, {share:.1%} by weight, as "
+                    "answered. If they are many, the errors of figures that depend on it are too small.",
+                    share=share,
+                )
+            )
 
     def amounts(self) -> None:
         rows, donors = self.variables.amounts.rows, self.variables.amounts.donors
@@ -154,18 +179,35 @@ class _Record:
         if donors is None or not (asked or donors.filled.any()):
             return
         household, filled = rows["household"].to_numpy(), donors.filled
-        energy = donors.completed(self._weight[household])
+        energy = self.variables.amounts.energy_gj
         share = _share(self._weight[household] * energy, filled)
         self._note(AMOUNTS, "imputed", np.unique(household[filled]), share)
         kinds = {name: rows[name].to_numpy()[filled] for name in ("appliance", "fuel")}
         origins = self._origins(AMOUNTS, donors, self._design.ids[household])
         self._list(household[filled], "energy_gj", "imputed", used=energy[filled], **kinds, **origins)
         if filled.any():
-            how = "the mean of" if donors.chosen is None else "a donor's amount for"
+            how = HOW[imputation_of(self._workspace).method]
             self._workspace.warn(
                 warnings.AMOUNTS_IMPUTED(
-                    f"{filled.sum():,} empty amounts were imputed with {how} the same appliance and fuel. "
+                    f"{filled.sum():,} empty amounts were imputed with {how}. "
                     f"They make {np.nan_to_num(share):.1%} of the energy.",
+                    share=share,
+                )
+            )
+        self._warn_of_other_types(rows, donors, self._weight[household] * energy)
+
+    def _warn_of_other_types(self, rows: pd.DataFrame, donors: Donors, weighted_gj: Floats) -> None:
+        borrowed = np.zeros(len(rows), dtype=bool)
+        for (_, served), columns in zip(donors.steps, donors.classings, strict=True):
+            borrowed[served] = "appliance" not in columns
+        if borrowed.any():
+            kinds = sorted(set(rows["appliance"][borrowed] + " with " + rows["fuel"][borrowed]))
+            share = _share(weighted_gj, borrowed)
+            self._workspace.warn(
+                warnings.AMOUNTS_OF_OTHER_TYPES(
+                    f"No household gave an amount for {listing(kinds)}. Their {borrowed.sum():,} empty "
+                    "amounts were borrowed from other appliances with the same fuel, which may burn more or "
+                    f"less. They make {np.nan_to_num(share):.1%} of the energy.",
                     share=share,
                 )
             )
@@ -173,7 +215,8 @@ class _Record:
     def _note(self, name: str, done: str, whose: Ints, of_total: float, limit: float = np.nan) -> float:
         share = float(self._weight[whose].sum() / self._weight.sum())
         figures = {"households": len(whose), "weighted_share": share, "share_of_total": of_total}
-        self.rows.append({"variable": name, "treatment": done, **figures, "limit": limit})
+        method = imputation_of(self._workspace).method if done == "imputed" else ""
+        self.rows.append({"variable": name, "treatment": done, **figures, "limit": limit, "method": method})
         self.imputed[whose] |= done == "imputed"
         return share
 
@@ -187,6 +230,8 @@ class _Record:
         shared, filled = np.full(len(ids), "", dtype=object), donors.filled
         for (_, rows), columns in zip(donors.steps, donors.classings, strict=True):
             shared[rows] = "|".join(column.removeprefix(OF_HOUSEHOLD) for column in columns if column)
+        if imputation_of(self._workspace).method == "like_households":
+            self._warn_of_wider_classes(name, donors)
         asked = self._workspace.settings.imputation
         least = max(2, asked.least_donors if asked else 0)
         if few := int((donors.choice[filled] < least).sum()):
@@ -200,9 +245,24 @@ class _Record:
             {} if donors.chosen is None else {"donor": ids[donors.chosen[filled]]}
         )
 
+    def _warn_of_wider_classes(self, name: str, donors: Donors) -> None:
+        wanted = [column for column in donors.classings[0] if column not in FOR_RULES]
+        counts = Counter[str]()
+        for (_, rows), columns in zip(donors.steps, donors.classings, strict=True):
+            if dropped := [column.removeprefix(OF_HOUSEHOLD) for column in wanted if column not in columns]:
+                counts[", ".join(dropped)] += len(rows)
+        if counts.total():
+            steps = "; ".join(f"{count:,} without {dropped}" for dropped, count in counts.items() if count)
+            self._workspace.warn(
+                warnings.CLASSES_WIDENED(
+                    f"{counts.total():,} imputed values of {name} had too few donors in their own class, and "
+                    f"were drawn from a wider one: {steps}."
+                )
+            )
+
 
 def _warn_of_amounts_as_columns(workspace: Workspace, table: Table) -> None:
-    """A household column is treated for estimates alone, even if it holds the same amounts."""
+    """A column that the rules do not see treated counts for estimates alone, even if it holds amounts."""
     settings = workspace.settings
     if not settings.appliances:
         return
@@ -211,8 +271,12 @@ def _warn_of_amounts_as_columns(workspace: Workspace, table: Table) -> None:
         for name in [*derived_sums(workspace.catalogue), *(rule.amount for rule in settings.appliances.rules)]
     }
     imputed = settings.imputation.variables if settings.imputation else []
-    for name in [*imputed, *(rule.variable for rule in settings.winsorising)]:
-        if table.has(name) and table.find(name) in amounts:
+    answers = {table.find(name) for rule in settings.appliances.rules for name in answers_of(rule)}
+    seen = read_by_rules(workspace, table)
+    unseen = [name for name in imputed if table.find(name) in (amounts | answers) - set(seen)]
+    cut = [rule.variable for rule in settings.winsorising if table.find(rule.variable) in amounts]
+    for name in [*unseen, *cut]:
+        if table.has(name):
             workspace.warn(
                 warnings.COLUMN_TREATED_ALONE(
                     f"{name} is treated as a column of {table.name}, for its own estimates. Activity and "

@@ -93,6 +93,11 @@ def context(results: Workspace, households: bool) -> dict[str, Any]:
         found["calibration_totals"] = totals.assign(
             off=divide(totals["before"] - totals["known"], totals["known"])
         )
+    if "treatment" in found and "method" not in found["treatment"]:
+        # A run that stored no method had the one in its settings, or else class means.
+        asked = results.settings.imputation
+        method = "mean" if asked is None or asked.method == "mean" else "hot_deck"
+        found["treatment"] = found["treatment"].assign(method=method)
     if (history := found.get("convergence")) is not None:
         found["convergence"] = history.groupby("step", sort=False).tail(1)
     return {

@@ -42,7 +42,7 @@ def test_a_statistician_reads_compares_and_exports(runs, live_server, page, fits
     page.goto(url + runs[1].get_absolute_url())
     page.get_by_role("link", name="Quality report").click()
     expect(page.locator(".headlines")).to_contain_text("3,452")
-    expect(page.locator("#treatment")).to_contain_text("Imputed with the class mean")
+    expect(page.locator("#treatment")).to_contain_text("Imputed from a like household")
     look("quality", 5)
 
     page.get_by_role("button", name="Compare").click()

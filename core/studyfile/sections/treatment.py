@@ -10,10 +10,11 @@ Format = Literal["csv", "parquet", "spss", "stata"]
 
 
 class Imputation(Section):
-    method: Literal["hot_deck", "mean"] = Field(
-        default="hot_deck",
+    method: Literal["like_households", "hot_deck", "mean"] = Field(
+        default="like_households",
         title="Method",
-        description="hot_deck copies the answer of a donor drawn at random; mean takes the donors' mean.",
+        description="like_households copies a random donor of the same region and dwelling type. hot_deck "
+        "goes by your class columns alone, and mean takes the mean of those donors.",
     )
     classes: list[Text] = Field(
         default_factory=list,
@@ -21,7 +22,9 @@ class Imputation(Section):
         description="Donors share these household columns. Put the most important first.",
     )
     variables: list[Text] = Field(
-        default_factory=list, title="Household columns to fill", description="Comma-separated."
+        default_factory=list,
+        title="Household columns to fill",
+        description="Comma-separated. The calibration and the appliance rules see the filled values.",
     )
     amounts: bool = Field(
         default=True,

@@ -10,6 +10,7 @@ MEAN = TOTAL.replace("total", "mean")
 WOOD = TOTAL.replace('"y"', '"wood_gj"')
 YEAR = "[study]\nyear = 2024\n"
 GAPPY = "household_id,w,y\n1,10,2\n2,10,4\n3,10,6\n4,10,12\n5,10,\n6,10,NA"  # mean 6, squares 56
+CLASS_MEANS = '[imputation]\nmethod = "mean"\nleast_donors = 1\n'
 HOMES = "household_id,w,kind\n1,10,house\n2,30,house\n3,20,house\n4,20,flat\n5,20,flat"
 APPLIANCES = """
     household_id,appliance,fuel,amount,unit
@@ -92,10 +93,13 @@ def test_a_hot_deck_fills_text():
 @pytest.mark.parametrize(
     ("treatment", "expected"),
     [
-        ("", 1600 + 600 + 20 * (1680 / 60 + 5) + 80),
+        (CLASS_MEANS, 1600 + 600 + 20 * (1680 / 60 + 5) + 80),
         ('[imputation]\nmethod = "mean"\nclasses = ["kind"]\nleast_donors = 2', 2280 + 20 * (1600 / 40 + 5)),
         # Household 1 is halved, to 50 and 30, before it lends to the mean.
-        ('[[winsorising]]\nvariable = "wood_gj"\nlimit = 80', 800 + 600 + 20 * (1180 / 60 + 5) + 80),
+        (
+            CLASS_MEANS + '[[winsorising]]\nvariable = "wood_gj"\nlimit = 80',
+            800 + 600 + 20 * (1180 / 60 + 5) + 80,
+        ),
         ('[imputation]\n[[winsorising]]\nvariable = "firewood_gj"\nlimit = 4', 640 + 120 + 20 * (4 + 5) + 80),
     ],
 )
@@ -161,7 +165,9 @@ def test_an_influential_household_is_listed_with_the_estimate_without_it():
 
 def test_wood_is_looked_at_even_if_no_estimate_is_asked_for():
     (row,) = (
-        computed(WEIGHTED, households=HOMES, appliances=APPLIANCES).load("influential_on_wood").itertuples()
+        computed(WEIGHTED + CLASS_MEANS, households=HOMES, appliances=APPLIANCES)
+        .load("influential_on_wood")
+        .itertuples()
     )
     assert (row.household_id, row.estimate, row.without_it) == ("1", approx(2940), approx(1340 / 0.9))
 
