@@ -1,7 +1,7 @@
 """Household columns that are imputed before the steps that need their values.
 
-Those for the calibration and the classes come first, and their donors are drawn by design weight. Those for
-the appliance rules follow, by final weight. All other columns are imputed when an estimate asks for them.
+Those for the calibration and the classes come first, and those for the appliance rules follow. Their donors
+are drawn by design weight. All other columns are imputed by final weight, when an estimate asks for them.
 """
 
 from collections.abc import Iterable, Mapping
@@ -27,7 +27,7 @@ from surveys.methods.likeness import (
     imputation_of,
 )
 from surveys.methods.pxweb import downloaded_variables, totals_table
-from surveys.methods.sample import read_sample
+from surveys.methods.sample import outcomes, read_sample
 
 SIZES = 4  # the classes of equal count into which the amounts are cut
 KINDS = ("appliance", "fuel", "unit", "role")  # what a rule may take from a column of categories
@@ -73,7 +73,9 @@ def for_rules(workspace: Workspace, households: Table) -> Table:
     """The household table as the appliance rules read it."""
     if isinstance(workspace, Supposing):
         return workspace.households
-    return completed_for_rules(workspace).table if read_by_rules(workspace, households) else households
+    if read_by_rules(workspace, households) and (outcomes(households) == "yes").any():
+        return completed_for_rules(workspace).table
+    return households
 
 
 def completed_for_rules(workspace: Workspace) -> Completed:
@@ -164,7 +166,7 @@ def _for_weighting(workspace: Workspace) -> Completed:
     sample = read_sample(workspace)
     done = Completed(sample.table, sample.responded)
     for header in _needed_first(workspace, sample.table):
-        done = _filled(workspace, done, header, sample.weight[sample.responded])
+        done = _filled(workspace, done, header)
     return done
 
 
@@ -174,22 +176,12 @@ def _for_rules(workspace: Workspace, supposed: Mapping[str, Ints] | None = None)
         if supposed and header in supposed:
             done = done.copying(header, supposed[header])
         elif header not in done.donors:
-            done = _filled(workspace, done, header, workspace.once(_final_weight))
+            done = _filled(workspace, done, header)
     return done
 
 
-def _final_weight(workspace: Workspace) -> Floats:
-    from surveys.methods.weighting import calibrated  # which needs this module for its own columns
-
-    try:
-        return calibrated(workspace).weight
-    except InputError:  # the weighting's own check reports it, and the rules can be checked meanwhile
-        sample = read_sample(workspace)
-        return sample.weight[sample.responded]
-
-
-def _filled(workspace: Workspace, done: Completed, header: str, weight: Floats) -> Completed:
-    respondents = done.respondents
+def _filled(workspace: Workspace, done: Completed, header: str) -> Completed:
+    respondents, weight = done.respondents, read_sample(workspace).weight[done.responded]
     values = numbers_or_none(respondents, header)
     if values is None:
         values = np.where(respondents.text(header) == "", np.nan, 0.0)

@@ -185,6 +185,14 @@ def test_domains_that_come_of_an_imputed_answer_are_pointed_out():
     assert warned(study, "by has_conventional_stove take its imputed values as answered")
 
 
+def test_recipients_whose_donors_all_lack_the_stove_get_none():
+    fire = '[[appliances.rules]]\nappliance = "open_fireplace"\n' + WOOD.replace('"wood"', '"logs"')
+    toml = YEAR + WEIGHTED + filling("stove") + STOVE + WOOD + fire + asking("wood_gj")
+    toml += '[[winsorising]]\nvariable = "wood_gj"\nlimit = 4'
+    study = run(toml, "activity", households=table("stove,wood,logs", "0,0,5", "0,0,3", ",,0"))
+    assert (first(study).estimate, study.load("activity")["energy_tj"].sum()) == approx((70, 0.07))
+
+
 def test_a_mean_does_not_reach_the_rules_and_the_run_says_so():
     toml = WEIGHTED + filling("stove", more='method = "mean"') + STOVE + WOOD + asking("wood_gj")
     study = run(toml, households=table("stove,wood", "1,10", "0,0", ","))

@@ -49,7 +49,7 @@ def test_the_page_leads_with_the_figures_and_draws_its_charts(study, page_as):
 
     text = text_of(page.content)
     assert "Response rate 51.85 %" in text and "Effective sample size 3 " in text
-    assert "gappy Imputed from a drawn donor 1 56." in text
+    assert "gappy Imputed from a like household 1 56." in text
     assert "Total of y All home-1 100" in text
     sources = re.findall(r'class="chart" src="([^"]+)"', page.text)
     assert len(sources) == 4 and all(b"<svg" in client.get(source).content for source in sources)
