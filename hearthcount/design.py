@@ -20,7 +20,7 @@ from hearthcount.studies import log, with_warnings
 Columns = str | Sequence[str]
 ID = "household_id"
 FIRST_ROW = 2  # of a frame, as its table counts: below the header
-WEIGHTING = ("households", "design", "nonresponse", "calibration", "trimming")
+WEIGHTING = ("households", "design", "nonresponse", "imputation", "calibration", "trimming")
 
 
 class Design:
@@ -39,7 +39,8 @@ class Design:
         replicates: The keys of `[design.replicates]`, such as `{"method": "bootstrap", "count": 200}`.
             Without them, errors are linearised.
         nonresponse: The keys of `[nonresponse]`.
-        seed: For the bootstrap.
+        imputation: The keys of `[imputation]`, such as `{"variables": ["area"]}`.
+        seed: For the bootstrap and the donors.
         **design: Further keys of `[design]`, such as `lonely_strata`.
     """
 
@@ -53,6 +54,7 @@ class Design:
         population: str | None = None,
         replicates: Mapping[str, Any] | None = None,
         nonresponse: Mapping[str, Any] | None = None,
+        imputation: Mapping[str, Any] | None = None,
         seed: int | None = None,
         **design: Any,
     ) -> None:
@@ -65,6 +67,7 @@ class Design:
                 "study": {"name": "Design"} | ({} if seed is None else {"seed": seed}),
                 "design": design | {"replicates": replicates},
                 "nonresponse": nonresponse,
+                "imputation": imputation,
             }
         )
         self._index = households.index

@@ -46,7 +46,7 @@ def appliance_answers(
     cosiness = np.rint(rows["cosiness_gj"] / energy_gj * SHARE_STEPS)
     other = np.rint((rows["cosiness_gj"] + rows["other_gj"]) / energy_gj * SHARE_STEPS) - cosiness
     unknown = logs & some(answers.unknown_appliance)
-    # A gap in a rare class could leave it with nothing to impute from, and the run would refuse it.
+    # A gap in a rare class could leave it with no donor of its own type.
     no_amount, no_shares = some(answers.no_amount) & logs & ~unknown, some(answers.no_shares)
     return pd.DataFrame(
         {

@@ -192,6 +192,19 @@ COLUMN_IMPUTED = WarningKind(
 AMOUNTS_IMPUTED = WarningKind(
     "amounts_imputed", "Empty amounts were imputed. The share is of the energy.", "imputation"
 )
+CLASSES_WIDENED = WarningKind(
+    "classes_widened", "Some classes had too few donors, and were widened.", "imputation.least_donors"
+)
+AMOUNTS_OF_OTHER_TYPES = WarningKind(
+    "amounts_of_other_types",
+    "A type without any amount borrowed from others with its fuel. The share is of the energy.",
+    "imputation",
+)
+CALIBRATED_ON_IMPUTED = WarningKind(
+    "calibrated_on_imputed",
+    "The errors take the imputed values of a calibration variable as answered. The share is by weight.",
+    "imputation.variables",
+)
 FEW_DONORS = WarningKind(
     "few_donors", "Some imputed values had few donors, so their error is understated.", "imputation.classes"
 )
@@ -202,7 +215,7 @@ IMPUTATION_IN_FULL_STRATA = WarningKind(
 )
 COLUMN_TREATED_ALONE = WarningKind(
     "column_treated_alone",
-    "A column of amounts is treated for estimates, but not for activity.",
+    "A column is treated for its own estimates, but not for activity.",
     "imputation",
 )
 QUANTILE_OF_MEANS = WarningKind(

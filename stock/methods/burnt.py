@@ -11,6 +11,7 @@ from core.problems import InputError, Problem
 from core.workspace import Workspace
 from surveys.methods.design import Design
 from surveys.methods.donors import Donors
+from surveys.methods.treatment import Amounts
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,7 @@ class Burnt:
     design: Design
     rows: pd.DataFrame
     amounts: Donors
+    treated: Amounts | None = None  # which knows the rows that other imputed answers would have given
 
     @cached_property
     def household(self) -> Ints:

@@ -7,13 +7,14 @@ import pandas as pd
 from scipy import sparse
 
 from core import warnings
-from core.arrays import Floats, Ints, divide, summing
+from core.arrays import Floats, Ints, divide, group_frame, summing
 from core.catalogues import ALL
 from core.problems import listing
 from core.replicates import Replicates
 from core.tables.names import label_key
 from core.workspace import Workspace
 from stock.methods.unknown import UNKNOWN, division
+from surveys.methods.alternatives import alternatives, moved_counts
 from surveys.methods.appliances import read_appliances
 from surveys.methods.waves import surveys_of
 from surveys.methods.weighting import weighted_design
@@ -78,6 +79,9 @@ def survey_counts(workspace: Workspace, appliances: list[str]) -> Counts:
         divided = division(rows, survey.settings)
         parts = divided.of(rows).assign(named=divided.choice < 0)
         shares = divided.shares(weights[rows["household"]]) if divided.is_needed else None
+        if supposed := alternatives(survey, design.table):  # imputed answers move appliances between types
+            moved = moved_counts(supposed, rows, regions, design.weight, weights)
+            shares = (1 if shares is None else shares) * _scaling(rows, moved, weights)[divided.row]
         for appliance in appliances:
             own = parts[parts["appliance"] == appliance]
             counts[appliance].append(_count(own, year, weights, shares, design.replicates.scale, len(scale)))
@@ -86,6 +90,13 @@ def survey_counts(workspace: Workspace, appliances: list[str]) -> Counts:
         freedom.append(design.replicates.degrees_of_freedom)
     found = {name: own for name, own in counts.items() if any(count.owned[0] > 0 for count in own)}
     return Counts(found, Replicates(np.zeros((0, len(scale))), scale, min(freedom, default=np.inf)))
+
+
+def _scaling(rows: pd.DataFrame, moved: Floats, weights: Floats) -> Floats:
+    """Rows by columns: the factor that adds `moved` to the count of each type in each region."""
+    cell, cells = group_frame(rows, ["region", "appliance"])
+    by_cell = summing(cell, len(cells))
+    return 1 + divide(by_cell @ moved, by_cell @ weights[rows["household"]], 0.0)[cell]
 
 
 def _appliances(workspace: Workspace, year: int) -> pd.DataFrame:

@@ -16,8 +16,9 @@ from stock.methods.burnt import Burnt, Split
 from stock.methods.heat_need import with_estimated_amounts
 from stock.methods.split import check_split, chosen_split
 from stock.methods.unknown import Division, division
+from surveys.methods.alternatives import moved_energy_gj
 from surveys.methods.donors import Donors
-from surveys.methods.treatment import class_means, treated_amounts
+from surveys.methods.treatment import Amounts, class_means, treated_amounts
 from surveys.methods.weighting import Design
 
 BLOCK = 2_000_000  # rows x replicates at a time
@@ -37,7 +38,8 @@ def read_burnt(workspace: Workspace, design: Design) -> Burnt:
     rows = treated.rows
     rows["region"] = household_regions(design)[rows["household"]]
     file = workspace.settings.appliance_file
-    burnt = with_estimated_amounts(Burnt(workspace, design, rows, treated.donors or class_means(rows)))
+    burnt = Burnt(workspace, design, rows, treated.donors or class_means(rows), treated)
+    burnt = with_estimated_amounts(burnt)
     amounts = burnt.amounts
     if treated.donors is None and (empty := rows["row"][np.isnan(amounts.values)].tolist()):
         message = f"Activity needs every amount, and these rows have none: {listing(empty)}."
@@ -112,6 +114,15 @@ def _report_unknown(burnt: Burnt, divided: Division) -> None:
         )
 
 
+def _moved_by_answers_gj(burnt: Burnt, treated: Amounts, replicates: Ints) -> Floats:
+    design = burnt.design
+    assert design.replicates is not None
+    regions, weights = household_regions(design), design.replicates.values[:, replicates]
+    return moved_energy_gj(
+        treated.alternatives, burnt.rows, burnt.weighted_gj, regions, design.weight, weights
+    )
+
+
 def split_cells(burnt: Burnt, split: Split) -> tuple[pd.DataFrame, Replicates]:
     design, household = burnt.design, burnt.household
     assert design.replicates is not None
@@ -122,6 +133,8 @@ def split_cells(burnt: Burnt, split: Split) -> tuple[pd.DataFrame, Replicates]:
 
     def totals(weights: Floats, columns: Ints) -> Floats:
         energy_tj = burnt.amounts.fill(weights) * weights / 1000
+        if len(columns) > 1 and burnt.treated and burnt.treated.alternatives:
+            energy_tj[:, 1:] += _moved_by_answers_gj(burnt, burnt.treated, columns[1:] - 1) / 1000
         shares = split.shares(energy_tj, columns)
         if not divided.is_needed:
             return np.vstack([by_cell @ (energy_tj * shares[purpose]) for purpose in PURPOSES])

@@ -19,6 +19,7 @@ from surveys.exchange.ledger import READING, Ledger
 from surveys.forms.rows import Row
 from surveys.methods.appliance_rules import built_table
 from surveys.methods.appliances import REQUIRED
+from surveys.methods.completion import read_by_rules
 from surveys.methods.energy import GJ_PER, Converter
 from surveys.methods.origins import ORIGIN, generated_name
 from surveys.methods.pxweb import downloaded_variables
@@ -78,6 +79,9 @@ class Overlay:
                 contents.pop(name, None)
         if ruled and "appliances" in data:
             data["appliances"] |= {"rules": [], "columns": {}, "decimals": None}
+            if filled := read_by_rules(self._workspace, household_table(self._workspace)[0]):
+                text = f"The errors of what the rules made take imputed {', '.join(filled)} as answered."
+                self._warnings.append(FIELDWORK_MERGED(text))
         if "appliances" in contents and not self._settings.appliances:
             data["appliances"]["gas_basis"] = self._settings.collection.gas_basis or "net"
         return Collected(Bundle(data, contents), self._warnings, self._problems)

@@ -16,6 +16,7 @@ from core.tables.source import Reading, TableFile
 from core.tables.table import Table
 from core.warnings import WarningKind
 from core.workspace import Warn, Workspace
+from surveys.methods.completion import for_rules
 from surveys.methods.sample import household_table, outcomes
 
 NUMBERS: dict[str, dict[str, Any]] = {
@@ -115,7 +116,7 @@ def _wide_table(workspace: Workspace) -> tuple[Table, Texts, Mask]:
         if settings.reading.get("appliances", Reading()) != Reading():
             message = "The rules read the household table, so how to read an appliance file has no effect."
             raise InputError(Problem(message, "Set it for the household table.", key="reading.appliances"))
-        return households, ids, responded
+        return for_rules(workspace, households), ids, responded
     assert settings.households is not None
     wide = workspace.table("appliances", [rule.amount for rule in settings.appliances.rules])
     usual = settings.households.id if wide.has(settings.households.id) else "household_id"

@@ -80,7 +80,7 @@ def estimate(
             )
         )
     for name in wanted.by:
-        if (donors := variables.donors(name)) and donors.filled.any():
+        if variables.is_imputed(name):
             warn(
                 warnings.DOMAINS_IMPUTED(
                     f"The errors of estimates by {name} take its imputed values as answered."

@@ -107,7 +107,7 @@ def quantile(design: Design, measure: Measure, probability: float, domain: Ints,
     # Donors come from other domains too, and must be measured against this one's quantile.
     for index in np.unique(domain[measure.imputed & (domain >= 0)]):
         alone = np.where(domain == index, 0, -1)
-        error[index] = mean(design, measure.indicator(values <= estimate[index]), alone, 1).se[0]
+        error[index] = mean(design, measure.at_most(estimate[index]), alone, 1).se[0]
     lower, upper = quantiles(below.estimate - t * error), quantiles(below.estimate + t * error)
     se, plain = (upper - lower) / (2 * t), (quantiles(below.upper) - quantiles(below.lower)) / (2 * t)
     deff = below.deff * np.square(divide(error, below.se, 1.0))

@@ -12,6 +12,7 @@ from core.workspace import Workspace
 from surveys.methods.design import Design
 from surveys.methods.export_files import Dataset
 from surveys.methods.export_script import Names
+from surveys.methods.gaps import Outcomes
 from surveys.methods.personal_columns import Columns
 from surveys.methods.variables import Variables
 
@@ -64,14 +65,19 @@ class Answers:
         for name in {**self.names.numbers, **self.names.categories}:
             as_number = name in self.names.numbers
             measure = self._variables.measure(name) if as_number else self._variables.categories(name)[0]
-            if gaps := measure.gaps:
-                taking = gaps.taking.tocoo()
-                for role, classes, rows, amounts in (
-                    ("donor", gaps.giver_class, gaps.giver, gaps.given),
-                    ("recipient", taking.col, taking.row, taking.data),
+            first = 1
+            for gaps in measure.gaps.parts if measure.gaps else []:
+                taking, draws = gaps.taking.tocoo(), gaps.draws
+                kind = "outcome" if isinstance(gaps, Outcomes) else "recipient"
+                for role, classes, rows, amounts, drawn in (
+                    ("donor", gaps.giver_class, gaps.giver, gaps.given, np.nan),
+                    (kind, draws.taken_class, draws.household, draws.counted, draws.value)
+                    if draws
+                    else (kind, taking.col, taking.row, taking.data, np.nan),
                 ):
-                    columns = {"class": classes + 1, "household_id": ids[rows], "amount": amounts}
-                    frames.append(pd.DataFrame({"variable": name, "role": role, **columns}))
+                    columns = {"class": classes + first, "household_id": ids[rows], "amount": amounts}
+                    frames.append(pd.DataFrame({"variable": name, "role": role, **columns, "drawn": drawn}))
+                first += taking.shape[1]
         return frames
 
     def _key(self, name: str) -> str:

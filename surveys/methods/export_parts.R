@@ -50,7 +50,7 @@ freedom <- @freedom # degrees of freedom of the intervals
 cat("The study asks for no estimates. Use `design` for your own. Its weights sum to", sum(data$weight), "\n")
 
 ## figures
-variable <- function(values, name, indicator = FALSE) list(values = ifelse(is.na(values), 0, values))
+variable <- function(values, name, test = identity, limit = NULL) list(values = ifelse(is.na(values), 0, 1 * test(values)))
 
 # The total of y in a domain, or its ratio to that of x, with the standard error.
 figures <- function(y, x, inside) {
@@ -66,16 +66,41 @@ gaps$row <- match(gaps$household_id, data$household_id)
 by_class <- function(rows, x) rowsum(x, rows$class)[, 1]
 means <- function(donors, w) by_class(donors, w[donors$row] * donors$amount) / by_class(donors, w[donors$row])
 
-variable <- function(values, name, indicator = FALSE) {
-  values <- ifelse(is.na(values), 0, values)
+# With `test`, the variable is whether the values pass it. With `limit` too, that is being at most the limit.
+# An "outcome" is a household's value under one answer that the rules read, and its donors give 1 for that answer.
+variable <- function(values, name, test = NULL, limit = NULL) {
   donors <- gaps[gaps$variable == name & gaps$role == "donor", ]
-  takers <- gaps[gaps$variable == name & gaps$role == "recipient", ]
-  if (indicator) {
-    donors$amount <- values[donors$row]
-    takers$amount <- takers$amount / ave(takers$amount, takers$row, FUN = sum)
+  takers <- gaps[gaps$variable == name & gaps$role != "donor", ]
+  draws <- pool <- takers[0, ]
+  if (!is.null(limit)) {
+    # A drawn amount moves with the share of its donors that fit beside the rest of the household's sum.
+    draws <- takers[!is.na(takers$drawn), ]
+    pool <- donors[order(donors$class, donors$amount), ]
+    room <- (limit + 1e-9 * abs(limit) - (values[draws$row] - draws$amount * draws$drawn)) / draws$amount
+    draws$start <- findInterval(draws$class - 1, pool$class)
+    draws$end <- findInterval(draws$class, pool$class)
+    fitting <- function(i) sum(pool$amount[(draws$start[i] + 1):draws$end[i]] <= room[i])
+    draws$fit <- draws$start + vapply(seq_along(room), fitting, 0)
   }
-  list(values = values, donors = donors, takers = takers)
+  if (!is.null(test)) values <- 1 * test(values)
+  values <- ifelse(is.na(values), 0, values)
+  if (!is.null(test) && nrow(takers)) {
+    ruled <- takers$role == "outcome"
+    copied <- !donors$class %in% takers$class[ruled]
+    donors$amount[copied] <- values[donors$row[copied]]
+    share <- takers$amount / ave(takers$amount * !ruled, takers$row, FUN = sum)
+    if (!is.null(limit)) share[!is.na(takers$drawn)] <- 0
+    takers$amount <- ifelse(ruled, test(takers$amount - if (is.null(limit)) 0 else 1e-9 * abs(limit)), share)
+  }
+  list(values = values, donors = donors, takers = takers, draws = draws, pool = pool)
 }
+
+# For each draw, the weight of its class's donors up to a place in the pool.
+up_to <- function(v, w, place) {
+  running <- c(0, cumsum(w[v$pool$row]))
+  running[place + 1] - running[v$draws$start + 1]
+}
+fitting_share <- function(v, w) up_to(v, w, v$draws$fit) / up_to(v, w, v$draws$end)
 
 ## imputation, linearised
 # Each donor is also charged for the households that rest on it.
@@ -84,7 +109,14 @@ scores <- function(v, inside) {
   w <- data$weight
   resting <- by_class(v$takers, (w * inside)[v$takers$row] * v$takers$amount) / by_class(v$donors, w[v$donors$row])
   pull <- (v$donors$amount - means(v$donors, w)[v$donors$class]) * resting[v$donors$class]
-  v$values * inside + as.vector(tapply(pull, factor(v$donors$row, seq_along(w)), sum, default = 0))
+  add_up <- function(x, at, count) as.vector(tapply(x, factor(at, seq_len(count)), sum, default = 0))
+  found <- v$values * inside + add_up(pull, v$donors$row, length(w))
+  if (!nrow(v$draws)) return(found)
+  load <- (w * inside)[v$draws$row] / up_to(v, w, v$draws$end)
+  share <- fitting_share(v, w)
+  changes <- c(load * (1 - share), -load, load * share)
+  steps <- add_up(changes, as.integer(c(v$draws$start, v$draws$fit, v$draws$end) + 1), nrow(v$pool))
+  found + add_up(cumsum(steps), v$pool$row, length(w))
 }
 
 # The total of y in a domain, or its ratio to that of x, with the standard error.
@@ -99,7 +131,9 @@ figures <- function(y, x, inside) {
 total <- function(v, inside, w) {
   if (!nrow(v$takers)) return(sum(w * inside * v$values))
   shift <- (means(v$donors, w) - means(v$donors, data$weight))[v$takers$class]
-  sum(w * inside * v$values) + sum((w * inside)[v$takers$row] * v$takers$amount * shift, na.rm = TRUE)
+  found <- sum(w * inside * v$values) + sum((w * inside)[v$takers$row] * v$takers$amount * shift, na.rm = TRUE)
+  if (!nrow(v$draws)) return(found)
+  found + sum((w * inside)[v$draws$row] * (fitting_share(v, w) - fitting_share(v, data$weight)), na.rm = TRUE)
 }
 
 # The total of y in a domain, or its ratio to that of x, with the standard error.
@@ -115,7 +149,7 @@ quantile_of <- function(values, name, inside, probability) {
   rows <- which(inside)[order(values[inside])]
   below <- cumsum(data$weight[rows]) / sum(data$weight[rows])
   at <- function(p) if (isTRUE(p >= 0)) values[rows][which(below >= p - 1e-12)[1]] else NA
-  share <- quotient(variable(1 * (values <= at(probability)), name, TRUE), everyone, inside)
+  share <- quotient(variable(values, name, function(x) x <= at(probability), at(probability)), everyone, inside)
   t <- qt(0.975, freedom)
   c(at(probability), (at(share[1] + t * share[2]) - at(share[1] - t * share[2])) / (2 * t))
 }
@@ -140,7 +174,7 @@ recompute <- function(row) {
   inside <- if (row$by == "") rep(TRUE, nrow(data)) else levels_by[[row$by]] == row$level
   if (row$statistic == "proportion") {
     category <- data[[categories[[row$variable]]]]
-    return(quotient(variable(1 * (category == row$category), row$variable, TRUE), everyone, inside & category != ""))
+    return(quotient(variable(category, row$variable, function(x) x == row$category), everyone, inside & category != ""))
   }
   y <- data[[numbers[[row$variable]]]]
   x <- if (row$statistic == "ratio") data[[numbers[[row$denominator]]]] else everyone$values

@@ -11,6 +11,7 @@ from core.studyfile.sections import Estimate
 from core.tables.names import code
 from core.tables.table import Table
 from core.workspace import Workspace
+from surveys.methods.completion import numbers_or_none
 from surveys.methods.donors import Donors
 from surveys.methods.gaps import Gaps, Measure
 from surveys.methods.treatment import (
@@ -102,15 +103,7 @@ class Variables:
 
     def as_numbers(self, name: str) -> Floats | None:
         """None for a column of text."""
-        self._table.check()
-        try:
-            # A few rows tell most text, without the cost of noting a problem for every cell.
-            for table in (self._table.take(np.arange(min(200, len(self._table)))), self._table):
-                values = table.numbers(name, booleans=True)
-                table.check()
-        except InputError:
-            return None
-        return values
+        return numbers_or_none(self._table, name)
 
     def cut(self, name: str) -> Cut | None:
         if (header := self._table.find(name)) is None:
@@ -132,21 +125,21 @@ class Variables:
             self._donors[header] = column_donors(self._workspace, self._table, header, values, self._weight)
         return self._donors[header]
 
+    def is_imputed(self, name: str) -> bool:
+        if not self._table.has(name):
+            return bool(self.measure(name).imputed.any())
+        donors = self.donors(name)
+        return bool(donors and donors.filled.any())
+
     def summed_in(self, name: str) -> Mask:
         """The appliance rows that count towards one of `sums`."""
         return summed_in(self.amounts.rows, name, self._workspace.catalogue)
 
     def _derive(self, name: str) -> Measure:
-        rows, donors, count = self.amounts.rows, self.amounts.donors, len(self._table)
-        household = rows["household"].to_numpy()
         if name in self.owns:
-            return Measure(
-                np.isin(np.arange(count), household[rows["appliance"] == self.owns[name]]).astype(float)
-            )
+            return self.amounts.having("appliance", [self.owns[name]])
         counted = self._purpose(name) if name in PURPOSES else self.summed_in(name).astype(float)
-        energy = donors.completed(self._weight[household]) if donors else rows["energy_gj"].to_numpy()
-        values = np.bincount(household, np.where(counted > 0, energy * counted, 0), count).astype(float)
-        return Measure(values, Gaps.of(donors, household, counted, count) if donors else None)
+        return self.amounts.total(counted)
 
     def _purpose(self, name: str) -> Floats:
         shares = self._workspace.load(outputs.APPLIANCE_PURPOSES)

@@ -13,6 +13,7 @@ from core.workspace import Workspace
 from surveys.methods import calibration, diagnostics, nonresponse, replicates, treatment_report
 from surveys.methods.adjustment import Adjustment
 from surveys.methods.calibration import Calibrated, Calibrator, Distance, Tally
+from surveys.methods.completion import for_weighting
 from surveys.methods.design import Design
 from surveys.methods.margins import read_margins
 from surveys.methods.pxweb import totals_table
@@ -43,7 +44,7 @@ def _prepare(workspace: Workspace) -> Design:
     if asked and (own_classes or asked.eligibility_classes):
         adjustment = Adjustment.of(sample, classes, asked, policy, workspace.warn)
     adjusted = adjustment.weight() if adjustment else nonresponse.adjust(sample, classes)
-    table = sample.table.take(sample.responded)
+    table = for_weighting(workspace, sample.table).take(sample.responded)
     margins = None
     if settings.calibration:
         margins = read_margins(totals_table(workspace, sample.table), table, workspace.warn)

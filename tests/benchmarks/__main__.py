@@ -8,7 +8,9 @@ from importlib import import_module
 from pathlib import Path
 
 names = [module.name for module in pkgutil.iter_modules([str(Path(__file__).parent)])]
-wanted = sys.argv[1:] or [name for name in names if name not in ("__main__", "measure", "released")]
+wanted = sys.argv[1:] or [
+    name for name in names if name not in ("__main__", "imputation", "measure", "released")
+]
 if len(wanted) == 1:
     print(f"\n{wanted[0]}", flush=True)
     with tempfile.TemporaryDirectory() as folder:

@@ -1,7 +1,8 @@
 """Bias and coverage of total wood use in seeded samples from the demo population, whose total is known.
 
 The samples have the demo's nonresponse, ineligible entries, rounded amounts and empty amounts.
-A hot deck fills the latter, or class means as in the demo. COVERAGE_SAMPLES sets the number of samples.
+A hot deck fills the latter, or class means. COVERAGE_SAMPLES sets the number of samples.
+The section on many empty answers is in the module `imputation`.
 """
 
 import os
@@ -22,6 +23,7 @@ from core.studyfile.bundle import Bundle
 from core.workspace import Workspace
 from surveys.methods.estimates import estimate_all
 from surveys.methods.weighting import weigh
+from tests.benchmarks import imputation
 
 DEMO = read("study")
 PLAIN = {
@@ -29,6 +31,7 @@ PLAIN = {
     "estimates": [{"statistic": "total", "variable": "wood_gj"}],
 }
 RAKED = PLAIN | {"imputation": {"method": "hot_deck"}}
+MEANS = PLAIN | {"imputation": {"method": "mean", "least_donors": 1}}
 BOOTSTRAP = RAKED | {"design": DEMO["design"] | {"replicates": {"method": "bootstrap", "count": 100}}}
 MODEL = {
     "nonresponse": {"method": "propensity", "predictors": ["region", "building_period"]},
@@ -36,7 +39,7 @@ MODEL = {
 }
 # A group has one set of weights, made with the settings of its first. Its key n takes every nth sample.
 WEIGHTINGS = {
-    1: {"raked, bootstrap": BOOTSTRAP, "raked, linearised": RAKED, "raked, linearised, class means": PLAIN},
+    1: {"raked, bootstrap": BOOTSTRAP, "raked, linearised": RAKED, "raked, linearised, class means": MEANS},
     2: {"propensity, raked, trimmed, bootstrap": BOOTSTRAP | MODEL},
     10: {"not raked, linearised": {name: keys for name, keys in RAKED.items() if name != "calibration"}},
 }
@@ -83,3 +86,4 @@ def main(folder):
             f"covered {100 * covered:4.1f} ± {100 * np.sqrt(covered * (1 - covered) / len(rows)):.1f} %, "
             f"SE / spread {np.sqrt(np.square(rows['se']).mean()) / rows['estimate'].std():.2f}"
         )
+    imputation.report_all(count)

@@ -122,6 +122,7 @@ def test_old_stoves_give_way_to_clean_ones(run):
 
 def test_the_run_warns_of_little(run):
     of_the_answers = {"amounts_imputed", "stock_scaled_to_count", "purpose_split", "unknown_divided"}
+    of_the_answers |= {"classes_widened"}  # a few gaps are in rare types
     of_the_method = {"fuel_mix_held", "efficiencies_assumed", "balance_not_followed", "factors_missing"}
     of_the_factors = {"so2_above_sulphur", "chimney_column_without_effect"}
     assert {warning.code for warning in run.warnings} == of_the_answers | of_the_method | of_the_factors

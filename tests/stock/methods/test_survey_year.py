@@ -11,6 +11,7 @@ from tests.studies import computed, problems, warned
 HOUSEHOLDS = "household_id,w,region\n1,1000,north\n2,1000,north\n3,2000,south\n4,1000,south"
 HEADER = "household_id,appliance,fuel,unit,role,amount,cosiness_share,other_share\n"
 SETTINGS = '[study]\nyear = 2024\n[design]\nweight = "w"\n[design.replicates]\nmethod = "jackknife"\n'
+CLASS_MEANS = '[imputation]\nmethod = "mean"\nleast_donors = 1\n'
 
 
 def stoves(*rows):
@@ -51,18 +52,20 @@ def test_a_respondent_without_a_region_is_refused():
 
 
 def test_an_empty_amount_takes_the_weighted_mean_of_its_role_and_is_reported():
-    study = run(stoves("1,main,10,,", "3,main,40,,", "2,secondary,5,,", "4,main,,,"))
+    study = run(stoves("1,main,10,,", "3,main,40,,", "2,secondary,5,,", "4,main,,,"), CLASS_MEANS)
     assert national(study).energy_tj == approx(10 + 80 + 5 + 90 / 3)
     assert warned(study, "1 empty amounts", "24.0% of the energy")
 
 
 def test_without_a_donor_of_its_role_an_amount_comes_from_the_appliance_and_fuel():
-    assert national(run(stoves("1,main,10,,", "2,main,0,,", "4,secondary,,,"))).energy_tj == approx(15)
+    assert national(
+        run(stoves("1,main,10,,", "2,main,0,,", "4,secondary,,,"), CLASS_MEANS)
+    ).energy_tj == approx(15)
 
 
 def test_each_replicate_imputes_anew():
     # The total is 10 + 20 + 15. Without households 1 to 4 in turn it is 4/3 of 40, 20, 45 and 30.
-    study = run(stoves("1,,10,,", "2,,20,,", "4,,,,"))
+    study = run(stoves("1,,10,,", "2,,20,,", "4,,,,"), CLASS_MEANS)
     squares = sum((4 / 3 * rest - 45) ** 2 for rest in (40, 20, 45, 30))
     assert national(study).se == approx(sqrt(3 / 4 * squares))
 

@@ -47,6 +47,19 @@ CASES = {
     "spss": STRATA + HOT_DECK,
     "stata": STRATA + BOOTSTRAP,
 }
+RULES = """estimates = [
+    { statistic = "total", variable = "conventional_stove_gj", by = ["kind"] },
+    { statistic = "median", variable = "wood_gj", by = ["kind"] },
+    { statistic = "proportion", variable = "has_conventional_stove" },
+]
+imputation = { method = "hot_deck", variables = ["main"] }
+appliances.rules = [
+    { when.main = "wood", appliance = "conventional_stove", fuel = "firewood", amount = "area", unit = "gj" },
+    { appliance = "open_fireplace", fuel = "firewood", amount = "rooms", unit = "gj" },
+]
+[design]
+weight = "weight"
+"""
 
 
 def tables():
@@ -138,6 +151,9 @@ def r_says(tmp_path_factory):
     for name, toml in CASES.items():
         toml += f'[export]\nformats = ["{name if name in ("spss", "stata") else "csv"}"]\nreplicates = false'
         exported(root / name, ESTIMATES + toml, **tables(), **({"totals": totals} if RAKED in toml else {}))
+    for name, errors in {"rules": "", "rules-bootstrap": BOOTSTRAP}.items():
+        toml = RULES + errors + '[export]\nformats = ["csv"]\nreplicates = false'
+        exported(root / name, toml, households=tables()["households"])
     exported(root / "bare", '[export]\nformats = ["csv"]', households="household_id\n1\n2\n3")
     for kind in ("csv", "spss"):
         exported_with_awkward_text(root / f"awkward-{kind}", [kind])
@@ -163,6 +179,12 @@ def test_the_script_reproduces_the_estimates_in_r(r_says, case):
     if "no package called" in r_says[case]:
         pytest.skip("R lacks the package haven")
     assert r_says[case] == "All 17 estimates and their standard errors agree to 1e-6."
+
+
+@pytest.mark.parametrize("case", ["rules", "rules-bootstrap"])
+@pytest.mark.system
+def test_the_script_carries_an_imputed_answer_through_the_rules(r_says, case):
+    assert r_says[case] == "All 6 estimates and their standard errors agree to 1e-6."
 
 
 @pytest.mark.parametrize("kind", ["csv", "spss"])
