@@ -22,6 +22,7 @@ from surveys.exchange.reshaped import without_reshaping
 from surveys.forms.rows import Row
 from surveys.methods.appliance_rules import built_table
 from surveys.methods.appliances import REQUIRED, given_table
+from surveys.methods.completion import read_by_rules
 from surveys.methods.energy import GJ_PER, Converter
 from surveys.methods.margins import calibrating_columns
 from surveys.methods.origins import ORIGIN, generated_name
@@ -84,6 +85,9 @@ class Overlay:
             without_reshaping(data, contents, self._settings.households)
         if ruled and "appliances" in data:
             data["appliances"] |= {"rules": [], "columns": {}, "decimals": None}
+            if filled := read_by_rules(self._workspace, household_table(self._workspace)[0]):
+                text = f"The errors of what the rules made take imputed {', '.join(filled)} as answered."
+                self._warnings.append(FIELDWORK_MERGED(text))
         if "appliances" in contents and not self._settings.appliances:
             data["appliances"]["gas_basis"] = self._settings.collection.gas_basis or "net"
         return Collected(Bundle(data, contents), self._warnings, self._problems)

@@ -18,6 +18,7 @@ from core.tables.source import Reading, TableFile
 from core.tables.table import Table
 from core.warnings import WarningKind
 from core.workspace import Warn, Workspace
+from surveys.methods.completion import for_rules
 from surveys.methods.households import with_owners
 from surveys.methods.sample import household_table, outcomes
 
@@ -129,7 +130,7 @@ def _wide_table(workspace: Workspace) -> tuple[Table, Texts, Mask]:
         if settings.reading.get("appliances", Reading()) != Reading():
             message = "The rules read the household table, so how to read an appliance file has no effect."
             raise InputError(Problem(message, "Set it for the household table.", key="reading.appliances"))
-        return households, ids, responded
+        return for_rules(workspace, households), ids, responded
     assert settings.households is not None
     wide = workspace.table("appliances", [rule.amount for rule in settings.appliances.rules])
     key = settings.appliances.columns.get("household_id")
