@@ -20,6 +20,26 @@ def figure(value: Any) -> str:
     return f"{value:,.{3 - math.floor(math.log10(abs(value)))}f}"
 
 
+def supported_decimals(value: float, se: float) -> int:
+    """The last digit worth showing: that of the largest power of ten within half the standard error.
+
+    So 7,953 with an error of 1,900 gets -2, and is shown as 8,000. A figure keeps its first digit however
+    large its error, and one without an error keeps three.
+    """
+    if not math.isfinite(value) or value == 0:
+        return 0
+    first = -math.floor(math.log10(abs(value)))
+    if math.isnan(se):
+        return first + 2
+    if se <= 1e-9 * abs(value):  # it is exact, as a total that the weights were calibrated to
+        return 0 if math.isclose(value, round(value), rel_tol=1e-9) else max(first + 3, 0)
+    return max(first, -math.floor(math.log10(se / 2)))
+
+
+def rounded(value: float, decimals: int) -> str:
+    return f"{round(value, decimals):z,.{max(decimals, 0)}f}"
+
+
 def percent(value: Any) -> str:
     return "–" if pd.isna(value) else f"{100 * value:.1f}\N{NO-BREAK SPACE}%"
 

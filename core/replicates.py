@@ -24,6 +24,7 @@ class Replicates:
     values: Floats
     scale: Floats
     degrees_of_freedom: float
+    supplied: bool = False  # they came with the survey's file, so every domain has their degrees of freedom
 
     def variance(self, deviations: Floats) -> Floats:
         return np.asarray(np.square(deviations) @ self.scale)

@@ -1,11 +1,12 @@
 """Marks of a figure's quality, and the blanking of what cannot be pooled: estimates, and cells of a map."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from core.arrays import Floats, Mask, group_frame
+from core.arrays import Floats, Ints, Mask, group_frame
 
 WEAK, POOLED, WITHHELD = "weak", "pooled", "withheld"
 
@@ -30,12 +31,15 @@ def marked(rows: pd.DataFrame, chosen: Mask, word: str) -> pd.DataFrame:
     )
 
 
-def with_complements(keys: pd.DataFrame, households: Floats, fewest: int) -> Mask:
+def with_complements(keys: pd.DataFrame, households: Floats, fewest: int, also: Mask | None = None) -> Mask:
     """The small cells of a table whose households each lie in one cell, and enough others to cover them.
 
     Along every line of the table, what is hidden rests on at least `fewest` households, or is the whole line.
+    The cells in `also` are hidden for another reason, and are covered in the same way.
     """
     hidden = (households > 0) & (households < fewest)
+    if also is not None:
+        hidden = hidden | also
     lines = [group_frame(keys, [name for name in keys.columns if name != along])[0] for along in keys] * bool(
         hidden.any()
     )
@@ -48,3 +52,38 @@ def with_complements(keys: pd.DataFrame, households: Floats, fewest: int) -> Mas
                 if len(shown := np.flatnonzero((line == bare) & ~hidden & (households > 0))):
                     hidden[shown[np.argmin(households[shown])]] = growing = True
     return np.asarray(hidden)
+
+
+def in_crossed_table(row: Ints, column: Ints, households: Floats, fewest: int, hidden: Mask) -> Mask:
+    """`hidden`, and enough other cells of a table with totals that no hidden one can be solved for.
+
+    Totals are cells like the others. Two hidden cells in each line are not enough, since sums of several
+    lines may still leave one. With lines as nodes and hidden cells as edges, such a cell is a bridge, and
+    another edge across it covers it.
+    """
+    keys, ends = pd.DataFrame({"row": row, "column": column}), np.column_stack([row, row.max() + 1 + column])
+    while True:
+        hidden = with_complements(keys, households, fewest, hidden)
+        edges = hidden & (households > 0)  # that a cell is zero may be known, so it covers no other
+        for side in _sides_of_bridges(ends[edges], int(ends.max()) + 1):
+            crossing = np.flatnonzero((side[ends[:, 0]] != side[ends[:, 1]]) & ~hidden & (households > 0))
+            if len(crossing):
+                hidden[crossing[np.argmin(households[crossing])]] = True
+                break
+        else:
+            return hidden
+
+
+def _sides_of_bridges(edges: Ints, nodes: int) -> Iterator[Mask]:
+    """For each edge that lies on no cycle, the nodes on one side of it."""
+    from scipy.sparse import coo_array, csgraph
+
+    def graph(kept: Ints) -> Any:
+        return coo_array((np.ones(len(kept)), (kept[:, 0], kept[:, 1])), shape=(nodes, nodes))
+
+    forest = csgraph.minimum_spanning_tree(graph(edges)).tocoo()  # every bridge is in it
+    for first, second in zip(forest.row, forest.col, strict=True):
+        others = edges[(edges[:, 0] != min(first, second)) | (edges[:, 1] != max(first, second))]
+        part = csgraph.connected_components(graph(others), directed=False)[1]
+        if part[first] != part[second]:
+            yield part == part[first]

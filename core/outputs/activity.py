@@ -155,6 +155,16 @@ SURVEY_MEMBERS = ResultTable(
         number("weight", "Its final weight.", "households"),
     ),
 )
+SURVEY_UNITS = ResultTable(
+    "survey_units",
+    "The sampling units of each region, which give its degrees of freedom",
+    (
+        integer("wave", "The year of the survey."),
+        REGION,
+        integer("stratum", "The unit's stratum for the variance, numbered within the survey."),
+        integer("unit", "A responding cluster or household, numbered within the survey."),
+    ),
+)
 ACTIVITY_CELLS = ResultTable(
     "activity_cells",
     "The series with what each cell's error comes from; see `stock.methods.activity.Activity`",

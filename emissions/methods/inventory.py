@@ -11,6 +11,7 @@ import pandas as pd
 from core import outputs
 from core.arrays import Floats, Ints, Mask, Texts, divide, numbered
 from core.basis import made_by_first_method
+from core.intervals import t_values
 from core.moved import DeprecatedMember
 from core.replicates import Z_95
 from core.workspace import Workspace
@@ -77,14 +78,24 @@ class Inventory:
         np.maximum.at(year, pair, activity.cells["year"].to_numpy())
         energy, mixing, given = activity.mixing(pair, len(example))
         edges = np.searchsorted(owner, np.arange(len(grouping.keys) + 1))
+        # The mix has the t of the whole surveys. A region's own is larger. With none, it gets no bounds.
+        widening = t_values(grouping.degrees_of_freedom) / t_values(activity.deviations.degrees_of_freedom)
+        widening, sampled = np.nan_to_num(widening, nan=1)[owner], len(multiplying) - activity.shifts
         step = max(1, BLOCK // (self.draws.count * count))
         for start in range(0, len(grouping.keys), step):
             own = edges[start : start + step + 1]
             block = slice(own[0], own[-1])
             deviations, central = mixing[block] @ activity.deviations.values, energy[block, None]
-            drawn = central + deviations[:, ~multiplying] @ self._mix[~multiplying]
+            adding = deviations[:, ~multiplying]
+            adding[:, :sampled] *= widening[block, None]
+            drawn = central + adding @ self._mix[~multiplying]
             for row in np.flatnonzero(given[block]) + own[0]:
                 drawn[row - own[0]] += np.sqrt(given[row]) * self._error(int(table[row]), int(year[row]))
+            if activity.skewed:
+                margin = np.sqrt(
+                    np.square(adding) @ activity.reach[~multiplying] ** 2 + given[block] * Z_95**2
+                )
+                _keep_positive(drawn, energy[block], margin)
             # A draw of negative fuel would turn the order of the particle sizes round.
             np.maximum(drawn, np.minimum(central, 0), out=drawn)
             if multiplying.any():
@@ -135,6 +146,7 @@ class Inventory:
             elif (none := ~has[:, tables[energy != 0]].any(axis=1)).any():
                 figures[group, none, :4] = np.nan
                 notation[group, none] = [_weakest(each) for each in keys[none][:, tables[energy != 0]]]
+        figures[grouping.degrees_of_freedom == 0, :, 2:4] = np.nan
         nothing = (figures[:, :, 0] == 0) | (notation == "NO")
         not_known = nothing & self.partly_unknown(grouping)[:, None]
         figures[not_known], notation[not_known] = np.nan, "NE"
@@ -192,6 +204,17 @@ class Inventory:
             },
             copy=False,
         )
+
+
+def _keep_positive(drawn: Floats, energy: Floats, margin: Floats) -> None:
+    """Where a row's interval would reach zero, its draws below the estimate move to the log scale.
+
+    So they give the lower bound of `core.intervals.amount_bounds`.
+    """
+    rows = (energy > 0) & (margin >= energy)
+    central = energy[rows, None]
+    fall = np.minimum(drawn[rows] / central - 1, 0)
+    drawn[rows] = np.where(fall < 0, central * np.exp(fall), drawn[rows])
 
 
 def _slices(edges: Ints) -> Iterator[slice]:

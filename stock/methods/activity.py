@@ -10,6 +10,7 @@ from scipy import sparse
 
 from core import outputs
 from core.arrays import Floats, Ints, Mask, divide, group_frame
+from core.intervals import amount_bounds, t_values
 from core.replicates import Z_95, Replicates, t_95
 from core.workspace import Workspace
 
@@ -106,27 +107,32 @@ class Activity:
     def total(self, by: list[str]) -> pd.DataFrame:
         return self.of_groups(*group_frame(self.cells, by))
 
-    def of_groups(self, groups: Ints, keys: pd.DataFrame) -> pd.DataFrame:
-        """`se` is the sampling error. The interval covers the assumptions too."""
+    def of_groups(self, groups: Ints, keys: pd.DataFrame, freedom: Floats | None = None) -> pd.DataFrame:
+        """`se` is the sampling error. The interval covers the assumptions too.
+
+        `freedom` has each group's own degrees of freedom. The default is those of the whole surveys.
+        """
         energy, mixing, given = self.mixing(groups, len(keys))
         step = max(1, BLOCK // len(self.reach))
         sampled = np.arange(len(self.reach)) < len(self.reach) - self.shifts
         weights = [
             self.deviations.scale * sampled,
-            *(self.reach**2 * m for m in (~self.multiplying, self.multiplying)),
+            *(self.reach**2 * m for m in (~sampled & ~self.multiplying, self.multiplying)),
         ]
         squares = np.zeros((len(keys), len(weights)))
         for rows in (slice(start, start + step) for start in range(0, len(keys), step)):
             deviations = mixing[rows] @ self.deviations.values
             squares[rows] = np.square(deviations, out=deviations) @ np.column_stack(weights)
-        margin = np.sqrt(squares[:, 1] + given * Z_95**2)
+        t = t_values(self.deviations.degrees_of_freedom if freedom is None else freedom)
+        margin = np.sqrt(squares[:, 0] * t**2 + squares[:, 1] + given * Z_95**2)
         times = np.exp(np.minimum(divide(np.sqrt(squares[:, 2]), np.abs(energy), 0), LARGEST_LOG))
         # The two kinds of error are joined on each side by itself (Zou and Donner, 2008).
         below, above = np.hypot(margin, energy * (1 - 1 / times)), np.hypot(margin, energy * (times - 1))
+        lower = amount_bounds(energy, below)[0] if self.skewed else energy - below
         return keys.assign(
             energy_tj=energy,
             se=np.sqrt(given + squares[:, 0]),
-            lower=np.maximum(energy - below, 0),
+            lower=np.maximum(lower, 0),
             upper=energy + above,
         )
 

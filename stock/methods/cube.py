@@ -17,6 +17,7 @@ from core.workspace import Workspace
 from stock.methods.activity import Activity
 from stock.methods.basis import basis_in
 from stock.methods.pools import Filters as Filters
+from stock.methods.regional_freedom import RegionalFreedom
 
 DEPRECATED = "stock.methods.deprecated"
 
@@ -45,6 +46,7 @@ class Cube:
     def __init__(self, workspace: Workspace) -> None:
         self.activity, self.settings = Activity.load(workspace), workspace.settings.reporting
         self.catalogue, self.basis = workspace.catalogue, partial(basis_in, workspace)
+        self.regional_freedom = partial(workspace.once, RegionalFreedom.stored)
         self.surveyed = pd.DataFrame(columns=outputs.SURVEY_CELLS.column_names)
         self.members: Any = sparse.csr_array((0, 0))
         self.weight: Floats = np.zeros(0)
@@ -110,6 +112,26 @@ class Grouping:
         return np.asarray(np.diff(self.membership().indptr))
 
     @cached_property
+    def degrees_of_freedom(self) -> Floats:
+        """A group's domain is its region, or the chosen regions, with the homes that burn nothing of it.
+
+        A year between two surveys has the fewer of theirs.
+        """
+        found = np.full(len(self.keys), float(self.activity.deviations.degrees_of_freedom))
+        cells = self.activity.cells
+        if "wave" not in cells or not ("region" in self.keys or "region" in self.filters):
+            return found
+        surveyed = cells["wave"].notna().to_numpy()
+        place, places = group_frame(cells.loc[surveyed, ["wave", "region"]], ["wave", "region"])
+        regional = self.cube.regional_freedom()
+        if "region" in self.keys:
+            freedom = regional.each(places["wave"], places["region"])
+        else:
+            freedom = regional.together(places["wave"], self.filters["region"])
+        np.minimum.at(found, self.groups[surveyed], freedom[place])
+        return found
+
+    @cached_property
     def pooled(self) -> Mask:
         """The groups that take part of a pool, or lone cells only. A sum of whole pools is exact."""
         found, sizes = np.zeros(len(self.keys), dtype=bool), self.cube.pool_sizes
@@ -131,7 +153,9 @@ class Grouping:
         return marks
 
     def energy(self) -> pd.DataFrame:
-        rows = self.activity.of_groups(self.groups, self.keys)
+        return self._marked(self.activity.of_groups(self.groups, self.keys, self.degrees_of_freedom))
+
+    def _marked(self, rows: pd.DataFrame) -> pd.DataFrame:
         quality = self.quality(self.households, rows["energy_tj"].to_numpy(), rows["se"].to_numpy())
         rows = rows.assign(households=self.households, quality=pd.Series(quality, dtype=str))
         if "year" in rows:
@@ -140,7 +164,7 @@ class Grouping:
 
     def activity_rows(self) -> pd.DataFrame:
         """Rows of activity.csv, for a grouping by all dimensions."""
-        rows = self.energy()
+        rows = self._marked(self.activity.of_groups(self.groups, self.keys))  # it has no intervals
         rows["held_constant"] = np.bincount(self.groups, self.activity.cells["held_constant"]) > 0
         return rows[outputs.ACTIVITY.column_names]
 

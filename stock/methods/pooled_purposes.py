@@ -13,6 +13,7 @@ import pandas as pd
 from core import outputs
 from core.arrays import Mask, divide
 from core.catalogues import ALL
+from core.intervals import share_bounds
 from core.replicates import Replicates
 from core.tables.names import label_key
 from core.withholding import POOLED, marked
@@ -21,6 +22,7 @@ from stock.methods.activity import Activity
 from stock.methods.pooling import protected
 from stock.methods.pools import KIND, Pools
 from stock.methods.purposes import purpose_shares
+from stock.methods.regional_freedom import RegionalFreedom
 
 PLACE = ["region", "appliance"]
 
@@ -45,7 +47,8 @@ def pooled_purposes(whole: Workspace, pools: Pools) -> dict[str, pd.DataFrame]:
         mixed = set(mixing["appliance"][mixing["wave"] == year]) & set(own["appliance"][own["pool"] >= 0])
         stored = stored.assign(region=stored["region"].map(spelt))
         touched = own.loc[own["pool"] >= 0, PLACE].drop_duplicates()
-        new = purpose_shares(own, moved, PLACE).merge(touched)
+        freedom = whole.once(RegionalFreedom.stored).in_wave(year, own["region"].unique())
+        new = purpose_shares(own, moved, PLACE, freedom).merge(touched)
         is_touched = _among(stored, touched)
         if (year, method) not in chosen:
             new = _by_other_shares(new, stored[is_touched], mixed)
@@ -57,7 +60,7 @@ def pooled_purposes(whole: Workspace, pools: Pools) -> dict[str, pd.DataFrame]:
         for by, changed in levels.items():
             old = of_method[of_method["by"] == by]
             old = old.assign(level=old["level"].map(spelt)) if by == "region" else old
-            new = purpose_shares(own, moved, [by]) if (year, method) in chosen else _sums(rows, by)
+            new = purpose_shares(own, moved, [by], freedom) if (year, method) in chosen else _sums(rows, by)
             new = new[new[by].isin(changed)].rename(columns={by: "level"}).assign(by=by, **labels)
             if by == ALL and (year, method) not in chosen:
                 new = _with_stored_errors(new, old)
@@ -105,10 +108,11 @@ def _with_stored_errors(new: pd.DataFrame, stored: pd.DataFrame) -> pd.DataFrame
     old = stored[stored["se"] < stored["energy_tj"] / 2].set_index("purpose").reindex(new["purpose"])
     margin = np.asarray(np.maximum(old["share_upper"] - old["share"], old["share"] - old["share_lower"]))
     errors = [name for name in ("se", "share_se", "above_need_tj", "above_need_se") if name in old]
+    lower, upper = share_bounds(new["share"].to_numpy(), margin)
     return new.assign(
         **{name: old[name].to_numpy() for name in errors},
-        share_lower=np.clip(new["share"] - margin, 0, 1),
-        share_upper=np.clip(new["share"] + margin, 0, 1),
+        share_lower=lower,
+        share_upper=upper,
     )
 
 

@@ -1,6 +1,7 @@
 """The purposes stage: each survey's wood under every split that its data allow, side by side."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -9,13 +10,15 @@ import pandas as pd
 from core import outputs
 from core.arrays import divide, group_frame, summing
 from core.catalogues import ALL
+from core.intervals import share_bounds, t_values
 from core.outputs import ResultTable
 from core.problems import InputError
-from core.replicates import Replicates, t_95
+from core.replicates import Replicates
 from core.studyfile.schema import Settings
 from core.workspace import Workspace
 from stock.methods.burnt import Burnt, Split
 from stock.methods.class_shares import ClassSplit
+from stock.methods.regional_freedom import RegionalFreedom
 from stock.methods.split import METHODS, chosen_split, reason
 from stock.methods.survey_year import read_burnt, split_cells
 from stock.methods.unknown import division
@@ -98,7 +101,11 @@ def _figures(
 def _shares(burnt: Burnt, cells: pd.DataFrame, deviations: Replicates, by: list[str]) -> pd.DataFrame:
     """Those of the wood, with the respondents who burn it in each group."""
     wood = cells["fuel"].isin(burnt.workspace.catalogue.wood_fuels).to_numpy()
-    figures = purpose_shares(cells[wood], replace(deviations, values=deviations.values[wood]), by)
+    freedom = None
+    if "region" in by:
+        regional, year = burnt.workspace.once(RegionalFreedom.of_surveys), burnt.workspace.settings.study.year
+        freedom = regional.in_wave(year, cells["region"].unique())
+    figures = purpose_shares(cells[wood], replace(deviations, values=deviations.values[wood]), by, freedom)
     # An appliance of unknown type counts in each of the named types that it was divided among.
     divided = division(burnt.rows, burnt.workspace.settings)
     burning = divided.of(burnt.rows)[(burnt.wood & (burnt.weighted_gj != 0))[divided.row]].assign(
@@ -107,8 +114,16 @@ def _shares(burnt: Burnt, cells: pd.DataFrame, deviations: Replicates, by: list[
     return figures.merge(burning.groupby(by)["household"].nunique().reset_index(name="households"), on=by)
 
 
-def purpose_shares(cells: pd.DataFrame, deviations: Replicates, by: list[str]) -> pd.DataFrame:
-    """Each purpose's energy within these groups of cells, and its share of the group's, with their errors."""
+def purpose_shares(
+    cells: pd.DataFrame,
+    deviations: Replicates,
+    by: list[str],
+    regional_freedom: Mapping[str, float] | None = None,
+) -> pd.DataFrame:
+    """Each purpose's energy within these groups of cells, and its share of the group's, with their errors.
+
+    `regional_freedom` has each region's degrees of freedom, for groups that lie within regions.
+    """
     cells = cells.assign(**{ALL: ALL})
     part, keys = group_frame(cells, [*by, "purpose"])
     by_part, (whole, wholes) = summing(part, len(keys)), group_frame(keys, by)
@@ -119,12 +134,15 @@ def purpose_shares(cells: pd.DataFrame, deviations: Replicates, by: list[str]) -
     # A replicate that drops a whole group, of which only rounding is left, keeps the full sample's share.
     all_copies = all_copies * (np.abs(all_copies) > 1e-9 * np.abs(all_tj)[:, None])
     share_se = np.sqrt(deviations.variance(divide(copies, all_copies, share[:, None]) - share[:, None]))
-    margin = t_95(deviations.degrees_of_freedom) * share_se
+    freedom = np.full(len(keys), float(deviations.degrees_of_freedom))
+    if regional_freedom and "region" in by:
+        freedom = np.minimum(freedom, [regional_freedom[region] for region in keys["region"]])
+    lower, upper = share_bounds(share, t_values(freedom) * share_se)
     return keys.assign(
         energy_tj=energy_tj,
         se=np.sqrt(deviations.variance(moved)),
         share=share,
         share_se=share_se,
-        share_lower=np.clip(share - margin, 0, 1),
-        share_upper=np.clip(share + margin, 0, 1),
+        share_lower=lower,
+        share_upper=upper,
     )

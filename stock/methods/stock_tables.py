@@ -9,12 +9,14 @@ import pandas as pd
 from core import outputs
 from core.arrays import Floats, Ints, divide
 from core.catalogues import ALL
-from core.replicates import Replicates, t_95
+from core.intervals import share_bounds, t_values
+from core.replicates import Replicates
 from core.workspace import Workspace
 from stock.methods.cohorts import Cohorts, balance, by_cohort
 from stock.methods.counts import Counts, regional_shares, used_share
 from stock.methods.findings import verdict
 from stock.methods.histories import History
+from stock.methods.regional_freedom import RegionalFreedom
 from stock.methods.sales import BASES, Basis
 from stock.methods.supply import COVERAGE, LIFE
 
@@ -34,7 +36,10 @@ def save(workspace: Workspace, histories: dict[str, History], counts: Counts, ye
         regional[name] = regions, _block(history, years, left, used)
         levels[name] = regions, {"stock": regional[name][1]["stock"]}
         if regions == [ALL]:
-            regional[name] = _shared_out(regional[name][1], regional_shares(surveyed), counts.replicates)
+            shares = regional_shares(surveyed)
+            freedom = workspace.once(RegionalFreedom.of_surveys).over_waves(shares.index)
+            freedom = np.minimum(freedom, counts.replicates.degrees_of_freedom)
+            regional[name] = _shared_out(regional[name][1], shares, freedom)
     reported = np.isin(years, workspace.settings.study.series or years)
     workspace.save(outputs.STOCK, _frame(regional, years, reported))
     workspace.save(
@@ -77,18 +82,22 @@ def _yearly_basis(cohorts: Cohorts, basis: Ints, years: Ints) -> Any:
     return found
 
 
-def _shared_out(national: Block, shares: pd.DataFrame, replicates: Replicates) -> tuple[list[str], Block]:
+def _shared_out(national: Block, shares: pd.DataFrame, freedom: Floats) -> tuple[list[str], Block]:
     """The errors of the national stock and of the region's share are independent, and add in logarithms."""
     if list(shares.index) == [ALL]:
         return [ALL], national
     share = shares[["share"]].to_numpy()
-    margin = t_95(replicates.degrees_of_freedom) * shares[["se"]].to_numpy() / share
+    down = t_values(freedom)[:, None] * shares[["se"]].to_numpy() / share
+    # A share cannot pass 1. Where its logarithm's bound would, that of its logit is taken.
+    highest = share_bounds(share, down * share)[1]
+    up = np.where(down > -np.log(share), np.log(highest / share), down)
     block = national | {name: national[name] * share for name in ADDITIVE} | {"shared_out": True}
-    for name, sign in (("lower", -1), ("upper", 1)):
+    for name, sign, margin in (("lower", -1, down), ("upper", 1, up)):
         with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
             own = np.log(national[name] / national["stock"])
             bound = np.where(np.isfinite(own), block["stock"] * np.exp(sign * np.hypot(own, margin)), np.nan)
         block[name] = np.minimum(np.where(np.isnan(bound), national[name] * share, bound), national[name])
+        block[name][freedom == 0] = np.nan
     return list(shares.index), block
 
 

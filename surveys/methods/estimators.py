@@ -1,17 +1,20 @@
 """Estimates for all domains at once. `domain` is -1 for a row that is left out."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 from scipy import special
 
-from core.arrays import Floats, Ints, divide, summing
-from core.replicates import t_95
+from core.arrays import Floats, Ints, divide, sum_by, summing
+from core.intervals import amount_bounds, share_bounds, t_values
 from surveys.methods.design import Design
+from surveys.methods.freedom import degrees_of_freedom
 from surveys.methods.gaps import Gaps, Measure
 
 BLOCK = 4_000_000  # domains x respondents at a time, where donors reach across domains
+Bounds = Callable[[Floats, Floats], tuple[Floats, Floats]]  # from the estimates and their margins
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,7 @@ class Result:
     se_as_observed: Floats  # as if imputed values had been answered
     deff: Floats
     thin_replicates: bool = False  # some replicate left a domain empty
+    degrees_of_freedom: Floats = field(default_factory=lambda: np.zeros(0))
 
 
 def total(design: Design, measure: Measure, domain: Ints, count: int) -> Result:
@@ -33,7 +37,8 @@ def total(design: Design, measure: Measure, domain: Ints, count: int) -> Result:
         variances = [copies.variance(totals - estimate[:, None]) for totals in (plain, adjusted)]
     else:
         variances = _linearised(design, sums, [(measure.gaps, np.ones(len(domain)))], domain, count)
-    return _result(design, estimate, variances, _simple_variance(design, measure.values, domain, count))
+    simple = _simple_variance(design, measure.values, domain, count)
+    return _result(design, domain, _bounds_of(measure.values), estimate, variances, simple)
 
 
 def ratio(design: Design, top: Measure, bottom: Measure, domain: Ints, count: int) -> Result:
@@ -42,11 +47,12 @@ def ratio(design: Design, top: Measure, bottom: Measure, domain: Ints, count: in
     estimate = divide(tops @ design.weight, below)
     scores = np.nan_to_num(divide(top.values - estimate[domain] * bottom.values, below[domain]))
     simple = _simple_variance(design, scores, domain, count)
+    bounds = _bounds_of(top.values, bottom.values)
     if not (copies := design.replicates):
         slope = divide(1.0, below, 0.0)
         gaps = [(top.gaps, slope[domain]), (bottom.gaps, -(np.nan_to_num(estimate) * slope)[domain])]
         variances = _linearised(design, summing(domain, count, scores), gaps, domain, count)
-        return _result(design, estimate, variances, simple)
+        return _result(design, domain, bounds, estimate, variances, simple)
     variances = []
     over, under = (
         _replicated(design, top, tops, domain, count),
@@ -57,7 +63,8 @@ def ratio(design: Design, top: Measure, bottom: Measure, domain: Ints, count: in
         lost = np.isnan(deviations)
         # A replicate without the domain has no ratio; the others stand in for it.
         variances.append(divide(copies.variance(np.nan_to_num(deviations)), 1 - lost.mean(axis=1)))
-    return _result(design, estimate, variances, simple, bool(lost[~np.isnan(estimate)].any()))
+    thin = bool(lost[~np.isnan(estimate)].any())
+    return _result(design, domain, bounds, estimate, variances, simple, thin)
 
 
 def mean(design: Design, measure: Measure, domain: Ints, count: int) -> Result:
@@ -73,13 +80,15 @@ def proportion(design: Design, indicator: Measure, domain: Ints, count: int) -> 
     extreme = (inside @ indicator.values == 0) | (inside @ indicator.values == n)
     kish = divide(np.square(inside @ weight), inside @ np.square(weight))
     size = np.where(extreme, kish, divide(share * (1 - share), np.square(result.se)))
-    size *= np.minimum(1, special.stdtrit(np.maximum(n - 1, 1), 0.975) / _t(design)) ** 2
+    size *= np.minimum(1, t_values(np.maximum(n - 1, 1)) / t_values(result.degrees_of_freedom)) ** 2
     yes, no = size * share, size * (1 - share)
     lower = np.where(share == 0, 0.0, special.betaincinv(yes, no + 1, 0.025))
     upper = np.where(share == 1, 1.0, special.betaincinv(yes + 1, no, 0.975))
     census = inside @ layout.correction[layout.stratum[layout.unit]] == 0
     exact = np.where(extreme, census, result.se < 1e-9)
-    return replace(result, lower=np.where(exact, share, lower), upper=np.where(exact, share, upper))
+    none = result.degrees_of_freedom == 0
+    lower, upper = (np.select([none, exact], [np.nan, share], bound) for bound in (lower, upper))
+    return replace(result, lower=lower, upper=upper)
 
 
 def median(design: Design, measure: Measure, domain: Ints, count: int) -> Result:
@@ -103,19 +112,39 @@ def quantile(design: Design, measure: Measure, probability: float, domain: Ints,
 
     estimate = quantiles(np.full(count, probability))
     below = mean(design, Measure((values <= estimate[domain]).astype(float)), domain, count)
-    error, t = below.se.copy(), _t(design)
+    error, t = below.se.copy(), t_values(below.degrees_of_freedom)
     # Donors come from other domains too, and must be measured against this one's quantile.
     for index in np.unique(domain[measure.imputed & (domain >= 0)]):
         alone = np.where(domain == index, 0, -1)
         error[index] = mean(design, measure.indicator(values <= estimate[index]), alone, 1).se[0]
-    lower, upper = quantiles(below.estimate - t * error), quantiles(below.estimate + t * error)
-    se, plain = (upper - lower) / (2 * t), (quantiles(below.upper) - quantiles(below.lower)) / (2 * t)
+    # A few clusters often have the same share by chance. That shows no error, so a simple sample's stands in.
+    n, size = np.diff(edges), sum_by(domain, count, design.weight)
+    simple = divide(below.estimate * (1 - below.estimate) * (1 - divide(n, size, 1)), n - 1, 0)
+    used, observed = (np.where(se < 1e-9, np.sqrt(np.maximum(simple, 0)), se) for se in (error, below.se))
+    lower, upper = map(quantiles, _woodruff_shares(below.estimate, t * used, probability, n))
+    ends = _woodruff_shares(below.estimate, t * observed, probability, n)
+    se, plain = (upper - lower) / (2 * t), (quantiles(ends[1]) - quantiles(ends[0])) / (2 * t)
     deff = below.deff * np.square(divide(error, below.se, 1.0))
-    return Result(estimate, se, lower, upper, plain, deff, below.thin_replicates)
+    return Result(estimate, se, lower, upper, plain, deff, below.thin_replicates, below.degrees_of_freedom)
 
 
-def _t(design: Design) -> float:
-    return t_95((design.replicates or design.layout).degrees_of_freedom)
+def _woodruff_shares(share: Floats, margin: Floats, probability: float, n: Ints) -> tuple[Floats, Floats]:
+    """The shares of the weight at a quantile's bounds.
+
+    A share beyond 0 or 1 comes from the logit. But where all `n` households would fall on one side of the
+    true quantile in over 2.5 % of samples, not even the outermost of them is a bound, and there is none.
+    """
+    lower, upper = share_bounds(share, margin)
+    no_lower = (share - margin < 0) & ((1 - probability) ** n > 0.025)
+    no_upper = (share + margin > 1 + 1e-12) & (probability**n > 0.025)
+    return np.where(no_lower, np.nan, lower), np.where(no_upper, np.nan, upper)
+
+
+def _bounds_of(top: Floats, bottom: Floats | None = None) -> Bounds:
+    """The range is judged by the answers: none is negative, or each is a part of its denominator."""
+    if top.min(initial=0) < 0 or (bottom is not None and bottom.min(initial=0) < 0):
+        return lambda estimate, margin: (estimate - margin, estimate + margin)
+    return share_bounds if bottom is not None and (top <= bottom).all() else amount_bounds
 
 
 def _replicated(
@@ -159,8 +188,15 @@ def _simple_variance(design: Design, scores: Floats, domain: Ints, count: int) -
 
 
 def _result(
-    design: Design, estimate: Floats, variances: list[Floats], simple: Floats, thin: bool = False
+    design: Design,
+    domain: Ints,
+    bounds: Bounds,
+    estimate: Floats,
+    variances: list[Floats],
+    simple: Floats,
+    thin: bool = False,
 ) -> Result:
     plain, se = (np.where(np.isnan(estimate), np.nan, np.sqrt(variance)) for variance in variances)
-    margin = _t(design) * se
-    return Result(estimate, se, estimate - margin, estimate + margin, plain, divide(se**2, simple), thin)
+    freedom = degrees_of_freedom(design, domain, len(estimate))
+    lower, upper = bounds(estimate, t_values(freedom) * se)
+    return Result(estimate, se, lower, upper, plain, divide(se**2, simple), thin, freedom)

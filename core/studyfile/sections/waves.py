@@ -29,4 +29,9 @@ class Wave(Section):
         title="Its files have",
         description="Study: the column names and rules of the study's own files. Plain: the standard names.",
     )
+    panel: bool = Field(
+        default=False,
+        title="The same ids are the same homes",
+        description="As in the study's own survey. The change between the two is then paired.",
+    )
     design: Design | None = Field(default=None, title="Sample design, if it differs")
