@@ -67,7 +67,7 @@ def survey_years(workspace: Workspace) -> list[int]:
 def survey_counts(workspace: Workspace, appliances: list[str]) -> Counts:
     """For those of the types that any survey found."""
     counts: dict[str, list[Count]] = {appliance: [] for appliance in appliances}
-    scale, freedom = np.zeros(0), []
+    scale, freedom, starts = np.zeros(0), [], dict[int, int]()
     for each in surveys_of(workspace):
         year, survey = each.year, each.workspace
         design, rows = weighted_design(survey), _appliances(survey, year)
@@ -78,11 +78,14 @@ def survey_counts(workspace: Workspace, appliances: list[str]) -> Counts:
         divided = division(rows, survey.settings)
         parts = divided.of(rows).assign(named=divided.choice < 0)
         shares = divided.shares(weights[rows["household"]]) if divided.is_needed else None
+        if each.draw not in starts:
+            starts[each.draw] = len(scale)
+            scale = np.concatenate([scale, design.replicates.scale])
+        start = starts[each.draw]
         for appliance in appliances:
             own = parts[parts["appliance"] == appliance]
-            counts[appliance].append(_count(own, year, weights, shares, design.replicates.scale, len(scale)))
+            counts[appliance].append(_count(own, year, weights, shares, design.replicates.scale, start))
         _question_unknown(survey, parts[parts["named"]], design.weight, rows)
-        scale = np.concatenate([scale, design.replicates.scale])
         freedom.append(design.replicates.degrees_of_freedom)
     found = {name: own for name, own in counts.items() if any(count.owned[0] > 0 for count in own)}
     return Counts(found, Replicates(np.zeros((0, len(scale))), scale, min(freedom, default=np.inf)))

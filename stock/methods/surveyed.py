@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from core import warnings
+from core import outputs, warnings
 from core.arrays import Floats, divide
 from core.problems import listing
 from core.replicates import Replicates
@@ -13,6 +13,7 @@ from core.tables.names import label_key
 from core.workspace import Workspace
 from stock.methods.cube import save_members
 from stock.methods.pools import Pools
+from stock.methods.regional_freedom import RegionalFreedom, survey_units
 from stock.methods.replacement import OWNER_SHARES
 from stock.methods.survey_year import household_regions, survey_cells
 from surveys.methods.appliances import read_appliances
@@ -61,7 +62,7 @@ class Surveyed:
 
 
 def read_surveys(workspace: Workspace) -> Surveyed:
-    """The surveys are independent, so each has columns of its own among the replicates."""
+    """Independent surveys have columns of their own among the replicates, and a panel's share theirs."""
     found, copies, members, waves = list[pd.DataFrame](), [], [], []
     for survey in surveys_of(workspace):
         with survey.named() as own:
@@ -84,8 +85,10 @@ def read_surveys(workspace: Workspace) -> Surveyed:
         cells["purpose"] == "unsplit", main_share, cells["purpose"] == "heating"
     )
     save_members(workspace, cells, pd.concat(members, ignore_index=True))
+    workspace.save(outputs.SURVEY_UNITS, workspace.once(survey_units))
+    workspace.once(RegionalFreedom.of_surveys).report(workspace)
     _question_regions(workspace, cells)
-    return Surveyed(cells, _side_by_side(copies), waves)
+    return Surveyed(cells, _side_by_side(copies, [survey.draw for survey in surveys_of(workspace)]), waves)
 
 
 def _wave(workspace: Workspace, design: Design, year: int) -> Wave:
@@ -102,12 +105,14 @@ def _wave(workspace: Workspace, design: Design, year: int) -> Wave:
     return Wave(year, households / households.sum(), float(weight @ weight / weight.sum()), lightest)
 
 
-def _side_by_side(copies: list[Replicates]) -> Replicates:
-    scale = np.concatenate([each.scale for each in copies])
-    values, row, column = np.zeros((sum(len(each.values) for each in copies), len(scale))), 0, 0
-    for each in copies:
-        values[row : row + len(each.values), column : column + len(each.scale)] = each.values
-        row, column = row + len(each.values), column + len(each.scale)
+def _side_by_side(copies: list[Replicates], draws: list[int]) -> Replicates:
+    scales = {draw: each.scale for draw, each in zip(draws, copies, strict=True)}
+    starts = dict(zip(scales, np.cumsum([0, *map(len, scales.values())]), strict=False))
+    scale = np.concatenate(list(scales.values()))
+    values, row = np.zeros((sum(len(each.values) for each in copies), len(scale))), 0
+    for draw, each in zip(draws, copies, strict=True):
+        values[row : row + len(each.values), starts[draw] : starts[draw] + len(each.scale)] = each.values
+        row += len(each.values)
     return Replicates(values, scale, min(each.degrees_of_freedom for each in copies))
 
 

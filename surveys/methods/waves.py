@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
 
 import pandas as pd
 
@@ -16,6 +17,7 @@ from core.tables.source import TableFile
 from core.tables.table import Table
 from core.workspace import Named, Workspace
 from surveys.methods.appliances import read_appliances
+from surveys.methods.pairing import check_panel, paired
 from surveys.methods.weighting import calibrated, weigh
 
 
@@ -55,6 +57,12 @@ class WaveWorkspace(Workspace):
 class Survey:
     year: int
     workspace: Workspace
+    paired_with: int | None = None  # for a panel wave, the year of the study's own survey
+
+    @property
+    def draw(self) -> int:
+        """Surveys with the same number share their replicates. Others have columns of their own."""
+        return self.paired_with or self.year
 
     @contextmanager
     def named(self) -> Iterator[Workspace]:
@@ -92,16 +100,22 @@ def check_waves(workspace: Workspace) -> None:
                 )
             calibrated(own)
             read_appliances(own)
+            if wave.panel and workspace.settings.households:
+                check_panel(workspace, own, f"waves.{number + 1}.panel")
 
 
 def weigh_waves(workspace: Workspace) -> None:
     for survey in workspace.once(_waves):
         with survey.named() as own:
-            weigh(own)
+            weigh(own, partial(paired, workspace, own) if survey.paired_with else None)
 
 
 def _waves(workspace: Workspace) -> list[Survey]:
-    return [Survey(wave.year, WaveWorkspace(workspace, wave)) for wave in workspace.settings.waves]
+    year = workspace.settings.study.year
+    return [
+        Survey(wave.year, WaveWorkspace(workspace, wave), year if wave.panel else None)
+        for wave in workspace.settings.waves
+    ]
 
 
 def _settings(settings: Settings, wave: Wave) -> Settings:
