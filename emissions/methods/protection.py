@@ -198,6 +198,7 @@ _WITH_POOLS: dict[ResultTable, Callable[[Workspace, Pools, pd.DataFrame], pd.Dat
 # These can rest on too few households even where no cell is thin.
 _ALWAYS: dict[ResultTable, Callable[[Workspace, Pools | None, pd.DataFrame], pd.DataFrame]] = {
     outputs.ESTIMATES: unpooled.estimates,
+    outputs.PUBLICATION_TABLES: unpooled.publication_tables,
     outputs.TREATMENT: unpooled.treatment,
     outputs.ACTIVITY_COUNTS: unpooled.counts,
     outputs.PURPOSE_CLASSES: unpooled.purpose_classes,

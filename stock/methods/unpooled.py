@@ -4,6 +4,7 @@ Compilers do not get those that would split a pool, or that rest on too few hous
 the whole run, its pools, and one of its tables.
 """
 
+import re
 from collections.abc import Collection
 
 import numpy as np
@@ -11,24 +12,64 @@ import pandas as pd
 
 from core import outputs
 from core.arrays import Mask
-from core.catalogues import PURPOSES, SUBSTANCES, UNITS
+from core.catalogues import PURPOSES, UNITS
 from core.tables.names import code, label_key
-from core.withholding import withhold
+from core.withholding import in_crossed_table, with_complements, withhold
 from core.workspace import Workspace
 from stock.methods.cube import filtered
 from stock.methods.observations import SURVEY
 from stock.methods.pools import Filters, Pools
+from surveys.methods.quantities import EMITTED
 
 
 def estimates(whole: Workspace, pools: Pools | None, rows: pd.DataFrame) -> pd.DataFrame:
-    marks = whole.load(outputs.ESTIMATES_WITHHELD)
-    hidden = marks["withheld"].to_numpy(copy=True)
-    if pools:
-        for own in rows.groupby(["variable", "denominator", "by"], sort=False).indices.values():
-            regional = "regional" in marks and bool(marks["regional"].iloc[own[0]])
-            for name in set(rows.iloc[own[0]][["variable", "denominator"]]) - {""}:
-                hidden[own] |= _splitting(whole, pools, rows.iloc[own], code(name), regional)
+    hidden = _hidden(whole, pools, rows, whole.load(outputs.ESTIMATES_WITHHELD))
+    if whole.has(outputs.PUBLICATION_TABLES):  # what covers a cell there must not be shown here
+        source = whole.load(outputs.PUBLICATION_WITHHELD)["source"].to_numpy()
+        hidden[source[_hidden_in_tables(whole, pools) & (source >= 0)]] = True
     return withhold(rows, hidden)
+
+
+def publication_tables(whole: Workspace, pools: Pools | None, rows: pd.DataFrame) -> pd.DataFrame:
+    return withhold(rows, _hidden_in_tables(whole, pools), ["table", "row_number", "column_number"])
+
+
+def _hidden_in_tables(whole: Workspace, pools: Pools | None) -> Mask:
+    """The totals would give a withheld cell away, so further cells cover it. Quantiles do not add up."""
+    rows, fewest = whole.load(outputs.PUBLICATION_TABLES), whole.settings.reporting.min_households
+    hidden = _hidden(whole, pools, rows, whole.load(outputs.PUBLICATION_WITHHELD))
+    for own in rows.groupby("table").indices.values():
+        cells = rows.iloc[own]
+        if cells["statistic"].iloc[0] in ("median", "quantile") or not hidden[own].any():
+            continue
+        row, column, households = cells[["row_number", "column_number", "contributors"]].to_numpy().T
+        if cells["columns_by"].iloc[0]:
+            hidden[own] = in_crossed_table(row, column, households, fewest, hidden[own])
+        else:
+            hidden[own] = with_complements(pd.DataFrame({"row": row}), households, fewest, hidden[own])
+    return hidden
+
+
+def _hidden(whole: Workspace, pools: Pools | None, rows: pd.DataFrame, marks: pd.DataFrame) -> Mask:
+    """The rows that the estimates stage marked, and those that would split a pool."""
+    hidden = marks["withheld"].to_numpy(copy=True)
+    if not pools:
+        return hidden
+    # A run of version 0.1 has only the first of the marks.
+    usual = {"regional": False, "selective": False, "chosen_by": "", "asked": 0}
+    marked = rows.assign(**{name: marks.get(name, value) for name, value in usual.items()})
+    for own in marked.groupby(["asked", "variable", "denominator", "by"], sort=False).indices.values():
+        first = marked.iloc[own[0]]
+        for name in {first["variable"], first["denominator"]} - {""}:
+            hidden[own] |= _splitting(whole, pools, rows.iloc[own], code(name), first["regional"])
+            cells = _cells_behind(whole, code(name))
+            if first["selective"] and cells is not None:
+                hidden[own] |= pools.chosen({**cells, "wave": [whole.settings.study.year]}).any()
+        # The owners of an appliance, or the users of a fuel, burn little else than its cells.
+        for name in filter(None, first["chosen_by"].split("|")):
+            as_energy = re.sub(r"^has_(.+)", r"\1_gj", code(name))
+            hidden[own] |= _splitting(whole, pools, rows.iloc[own], as_energy, first["regional"])
+    return hidden
 
 
 def _splitting(whole: Workspace, pools: Pools, rows: pd.DataFrame, variable: str, regional: bool) -> Mask:
@@ -39,6 +80,9 @@ def _splitting(whole: Workspace, pools: Pools, rows: pd.DataFrame, variable: str
     cells = {**cells, "wave": [whole.settings.study.year]}
     columns = [code(name) for name in rows["by"].iloc[0].split("|")]
     found = np.full(len(rows), pools.are_split(cells))
+    if "fuel" in cells and not variable.endswith("_gj") and not variable.startswith("has_"):
+        # Each fuel has its own mass for a GJ, so tonnes beside energy would tell the fuels of a pool apart.
+        found |= any(pools.are_split({**cells, "fuel": [fuel]}) for fuel in cells["fuel"])
     if "region" in columns and not variable.startswith("has_"):
         regions = [level.split("|")[columns.index("region")] for level in rows["level"]]
         found |= _split_by_region(pools, cells, regions)
@@ -55,7 +99,7 @@ def _cells_behind(whole: Workspace, variable: str) -> Filters | None:
         **{name: {"fuel": fuels} for name, fuels in catalogue.balance_lines.items()},
         **{name: {"appliance": [name]} for name in catalogue.appliances},
         **{name: {"purpose": [name]} for name in PURPOSES},
-        **{code(name).replace("_", ""): {} for name in SUBSTANCES},
+        **{name.removesuffix("_kg"): {} for name in EMITTED},
     }
     for name, cells in things.items():
         if variable == f"has_{name}" or variable in (f"{name}_{unit}" for unit in UNITS):

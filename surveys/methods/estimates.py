@@ -1,4 +1,4 @@
-"""The estimates stage: each estimate that the study asks for, by domain."""
+"""The estimates stage: each estimate that the study asks for, by domain, and its publication tables."""
 
 from dataclasses import replace
 
@@ -8,44 +8,58 @@ import pandas as pd
 from core import outputs, warnings
 from core.arrays import Ints, Mask, divide, group, sum_by
 from core.problems import listing
-from core.studyfile.sections import Estimate
-from core.withholding import with_complements
+from core.studyfile.sections import Estimate, Reporting
+from core.withholding import WEAK
 from core.workspace import Warn, Workspace
-from surveys.methods import estimators
+from surveys.methods import estimators, publication
 from surveys.methods.design import Design
+from surveys.methods.estimate_disclosure import Disclosure
 from surveys.methods.estimators import Result
-from surveys.methods.gaps import Measure
 from surveys.methods.influence import influential
+from surveys.methods.subjects import Subject
 from surveys.methods.variables import Variables
 from surveys.methods.weighting import weighted_design
 
 
 def estimate_all(workspace: Workspace) -> None:
     settings = workspace.settings
-    design = weighted_design(workspace)
-    if not settings.design.replicates:  # the bootstrap was made for later stages only
-        design = replace(design, replicates=None)
+    design = _design(workspace)
     variables = Variables(workspace, design.table, design.weight)
-    frames, households = [], []
+    disclosure = Disclosure(workspace, design, variables)
+
+    def figures_of(subject: Subject, warn: Warn) -> tuple[pd.DataFrame, list[pd.DataFrame]]:
+        """The rows with their quality, and beside them the columns of estimates_withheld."""
+        rows, listed = _estimate(design, variables, subject, warn)
+        marks = disclosure.marks(subject, rows)
+        return pd.concat(
+            [_with_quality(rows, settings.reporting).reset_index(names="domain"), marks], axis=1
+        ), listed
+
+    frames, households, tables = list[pd.DataFrame](), [], list[pd.DataFrame]()
     for done, wanted in enumerate(settings.estimates):
-        workspace.progress(done / len(settings.estimates), _title(wanted))
-        figures, listed = estimate(design, variables, wanted, workspace.warn)
-        frames.append(figures)
+        subject = Subject.of(variables, wanted)
+        workspace.progress(done / len(settings.estimates), subject.title)
+        figures, listed = figures_of(subject, workspace.warn)
+        figures["source"] = sum(map(len, frames)) + figures.index
+        frames.append(figures.assign(asked=done))
         households += listed
         by_means = settings.imputation and settings.imputation.method == "mean"
-        if by_means and wanted.statistic in ("median", "quantile") and figures["imputed_share"].any():
-            workspace.warn(
-                warnings.QUANTILE_OF_MEANS(
-                    f"{_title(wanted)}: imputed means distort a {wanted.statistic}. Use the hot deck."
-                )
-            )
+        if by_means and subject.is_quantile and figures["imputed_share"].any():
+            text = f"{subject.title}: imputed means distort a {wanted.statistic}. Use the hot deck."
+            workspace.warn(warnings.QUANTILE_OF_MEANS(text))
+        if wanted.table:
+            # A total has all the households of its cells, so it adds no warning to theirs.
+            totals = [
+                figures_of(each, lambda _: None)[0] for each in publication.totals_of(variables, subject)
+            ]
+            cells = publication.table(workspace, variables, wanted, [figures, *totals])
+            tables.append(cells.assign(table=len(tables) + 1, asked=done))
     design.table.check()
-    fewest, rows = settings.reporting.min_households, pd.concat(frames, ignore_index=True)
-    workspace.save(outputs.ESTIMATES, rows.drop(columns="contributors"))
-    hidden = np.concatenate([_withheld(frame, fewest) for frame in frames])
-    regional = [_is_regional(design, variables, wanted.by) for wanted in settings.estimates]
-    marks = {"withheld": hidden, "regional": np.repeat(regional, [len(frame) for frame in frames])}
-    workspace.save(outputs.ESTIMATES_WITHHELD, pd.DataFrame(marks))
+    rows = pd.concat(frames, ignore_index=True)
+    for table in (outputs.ESTIMATES, outputs.ESTIMATES_WITHHELD):
+        workspace.save(table, rows[table.column_names])
+    for table in (outputs.PUBLICATION_TABLES, outputs.PUBLICATION_WITHHELD) if tables else ():
+        workspace.save(table, pd.concat(tables, ignore_index=True)[table.column_names])
     if listed := [frame for frame in households if len(frame)]:
         workspace.save(outputs.INFLUENTIAL, pd.concat(listed, ignore_index=True))
 
@@ -54,42 +68,25 @@ def estimate(
     design: Design, variables: Variables, wanted: Estimate, warn: Warn
 ) -> tuple[pd.DataFrame, list[pd.DataFrame]]:
     """The estimate's rows, and its influential households."""
-    top, categories = (
-        variables.categories(wanted.variable)
-        if wanted.statistic == "proportion"
-        else (variables.measure(wanted.variable), [])
-    )
-    bottom = (
-        variables.measure(wanted.denominator) if wanted.denominator else Measure(np.ones(len(top.values)))
-    )
-    domain, levels = variables.domains(wanted.by)
-    domain, levels = np.where(np.isnan(top.values) | np.isnan(bottom.values), -1, domain), levels or [""]
-    if (out := domain < 0).any():
-        share = design.weight[out].sum() / design.weight.sum()
-        warn(
-            warnings.EMPTY_VALUES_LEFT_OUT(
-                f"{_title(wanted)}: {out.sum():,} households with an empty value, {share:.1%} by weight, "
-                "were left out.",
-                share=share,
-            )
-        )
-    if silent := _silent_domains(design, wanted.by, levels):
-        warn(
-            warnings.DOMAIN_WITHOUT_RESPONDENTS(
-                f"{_title(wanted)} has no row for {listing(silent)}: nobody responded there."
-            )
-        )
-    for name in wanted.by:
-        if (donors := variables.donors(name)) and donors.filled.any():
-            warn(
-                warnings.DOMAINS_IMPUTED(
-                    f"The errors of estimates by {name} take its imputed values as answered."
-                )
-            )
-    top, bottom = (replace(each, values=np.nan_to_num(each.values)) for each in (top, bottom))
-    results = _results(design, wanted, top, bottom, categories or [""], domain, len(levels))
+    return _estimate(design, variables, Subject.of(variables, wanted), warn)
 
-    n = np.bincount(domain[~out], minlength=len(levels))
+
+def _design(workspace: Workspace) -> Design:
+    design, method = weighted_design(workspace), workspace.settings.design.replicates
+    if not (method and design.replicates):  # the bootstrap was made for later stages only
+        return replace(design, replicates=None)
+    return replace(design, replicates=replace(design.replicates, supplied=bool(method.prefix)))
+
+
+def _estimate(
+    design: Design, variables: Variables, subject: Subject, warn: Warn
+) -> tuple[pd.DataFrame, list[pd.DataFrame]]:
+    wanted, top, bottom = subject.wanted, subject.top, subject.bottom
+    domain, levels = subject.domain, subject.levels
+    _question_domains(design, variables, subject, warn)
+    results = _results(design, subject)
+
+    n = np.bincount(domain[domain >= 0], minlength=len(levels))
     filled = design.weight * (top.imputed | bottom.imputed)
     imputed = divide(sum_by(domain, len(levels), filled), sum_by(domain, len(levels), design.weight))
     labels = {
@@ -100,7 +97,7 @@ def estimate(
     }
     frames = []
     for category, result in results.items():
-        _point_out(wanted, result, levels, n, _rests_on_one_unit(design, domain, len(levels)), warn)
+        _point_out(subject, result, n, _single_under_supplied(design, domain, len(levels)), warn)
         figures = {name: getattr(result, name) for name in ("estimate", "se", "lower", "upper")}
         quality = {
             "deff": result.deff,
@@ -111,52 +108,36 @@ def estimate(
         figures, quality = (
             {k: np.where(n > 0, v, np.nan) for k, v in part.items()} for part in (figures, quality)
         )
-        counted = top.values == categories.index(category) if categories else top.values != 0
-        frame = pd.DataFrame({**labels, "level": levels, **figures, "n": n, "category": category, **quality})
-        frames.append(frame.assign(contributors=sum_by(domain, len(levels), counted)))
+        support = {
+            "where": wanted.conditions,
+            "degrees_of_freedom": np.where(n > 0, result.degrees_of_freedom, 0).astype(int),
+            "contributors": sum_by(domain, len(levels), subject.contributing(category)).astype(int),
+        }
+        columns = {**labels, "level": levels, **figures, "n": n, "category": category, **quality, **support}
+        frames.append(pd.DataFrame(columns))
     rows = frames[0] if len(frames) == 1 else pd.concat(frames).sort_index(kind="stable")
-    if wanted.statistic in ("proportion", "median", "quantile"):  # no single answer moves these far
+    if wanted.statistic == "proportion" or subject.is_quantile:  # no single answer moves these far
         return rows, []
     listed = influential(design, top, bottom.values, wanted.statistic == "total", domain, levels, results[""])
     return rows, [listed.assign(**labels)[[*labels, *listed]]]
 
 
-def _withheld(rows: pd.DataFrame, fewest: int) -> Mask:
-    bars = rows["by"].iloc[0].count("|")  # a level may hold a bar of its own
-    keys = pd.DataFrame([level.split("|", bars) for level in rows["level"]], index=rows.index)
-    if rows["statistic"].iloc[0] == "proportion":
-        keys["category"] = rows["category"]
-    return with_complements(keys.reset_index(drop=True), rows["contributors"].to_numpy(), fewest)
+def _with_quality(rows: pd.DataFrame, limits: Reporting) -> pd.DataFrame:
+    """A figure is weak if few contribute to it, if its relative error is large, or if it has no interval."""
+    estimate = rows["estimate"].to_numpy()
+    weak = rows["contributors"].to_numpy() < limits.weak_households
+    weak |= rows["se"].to_numpy() > limits.weak_error * np.abs(estimate)
+    weak |= np.isnan(rows["lower"].to_numpy() + rows["upper"].to_numpy())
+    return rows.assign(quality=np.where(weak & ~np.isnan(estimate), WEAK, ""))
 
 
-def _is_regional(design: Design, variables: Variables, by: list[str]) -> bool:
-    """Whether each domain lies within a region, or a column's domains are made of whole regions."""
-    if not (by and design.table.has("region")):
-        return False
-    region, regions = variables.domains(["region"])
-    for columns in (by, *([name] for name in by)):
-        domain, levels = variables.domains(columns)
-        known = (domain >= 0) & (region >= 0)
-        pairs = len(np.unique(domain[known] * len(regions) + region[known]))
-        if min(len(levels), len(regions)) > 1 and pairs <= max(len(levels), len(regions)):
-            return True
-    return False
-
-
-def _results(
-    design: Design,
-    wanted: Estimate,
-    top: Measure,
-    bottom: Measure,
-    categories: list[str],
-    domain: Ints,
-    count: int,
-) -> dict[str, Result]:
+def _results(design: Design, subject: Subject) -> dict[str, Result]:
     """By category, which is empty for all but proportions and quantiles."""
+    wanted, top, domain, count = subject.wanted, subject.top, subject.domain, len(subject.levels)
     if wanted.statistic == "proportion":
         return {
             category: estimators.proportion(design, top.indicator(top.values == number), domain, count)
-            for number, category in enumerate(categories)
+            for number, category in enumerate(subject.categories or [""])
         }
     if wanted.statistic == "total":
         return {"": estimators.total(design, top, domain, count)}
@@ -164,7 +145,37 @@ def _results(
         return {"": estimators.median(design, top, domain, count)}
     if wanted.probability is not None:
         return {str(wanted.probability): estimators.quantile(design, top, wanted.probability, domain, count)}
-    return {"": estimators.ratio(design, top, bottom, domain, count)}
+    return {"": estimators.ratio(design, top, subject.bottom, domain, count)}
+
+
+def _question_domains(design: Design, variables: Variables, subject: Subject, warn: Warn) -> None:
+    wanted, out = subject.wanted, subject.empty
+    if out.any():
+        share = design.weight[out].sum() / design.weight.sum()
+        warn(
+            warnings.EMPTY_VALUES_LEFT_OUT(
+                f"{subject.title}: {out.sum():,} households with an empty value, {share:.1%} by weight, "
+                "were left out.",
+                share=share,
+            )
+        )
+    if silent := _silent_domains(design, wanted.by, subject.levels):
+        warn(
+            warnings.DOMAIN_WITHOUT_RESPONDENTS(
+                f"{subject.title} has no row for {listing(silent)}: nobody responded there."
+            )
+        )
+    for name in [*wanted.by, *wanted.where]:
+        if (donors := variables.donors(name)) and donors.filled.any():
+            warn(
+                warnings.DOMAINS_IMPUTED(
+                    f"The errors of estimates by {name} take its imputed values as answered."
+                )
+            )
+    for name, verdict in subject.verdicts.items():
+        if verdict.unseen:
+            text = f"{subject.title}: no respondent has {listing(verdict.unseen)} in {name}."
+            warn(warnings.CONDITION_VALUE_UNSEEN(text))
 
 
 def _silent_domains(design: Design, by: list[str], levels: list[str]) -> list[str]:
@@ -178,7 +189,10 @@ def _silent_domains(design: Design, by: list[str], levels: list[str]) -> list[st
     return [level for key in keys if all(key) and (level := "|".join(key)) not in known]
 
 
-def _rests_on_one_unit(design: Design, domain: Ints, count: int) -> Mask:
+def _single_under_supplied(design: Design, domain: Ints, count: int) -> Mask:
+    """Supplied replicates keep their degrees of freedom, even in a domain of one sampling unit."""
+    if not (design.replicates and design.replicates.supplied):
+        return np.zeros(count, dtype=bool)
     rows = domain >= 0
     own, unit = domain[rows], design.layout.unit[rows]
     example = np.full(count, -1)
@@ -186,33 +200,30 @@ def _rests_on_one_unit(design: Design, domain: Ints, count: int) -> Mask:
     return np.asarray((example >= 0) & (np.bincount(own, unit != example[own], count) == 0))
 
 
-def _point_out(
-    wanted: Estimate, result: Result, levels: list[str], n: Ints, single: Mask, warn: Warn
-) -> None:
-    blank = np.isnan(result.estimate)
+def _point_out(subject: Subject, result: Result, n: Ints, single: Mask, warn: Warn) -> None:
+    blank, is_free = np.isnan(result.estimate), result.degrees_of_freedom > 0
+    nobody = "no household with a value meets the conditions" if subject.verdicts else "every value is empty"
     for kind, where, what in (
-        (warnings.ESTIMATE_BLANK, n == 0, "every value is empty, so the estimate is blank"),
+        (warnings.ESTIMATE_BLANK, n == 0, f"{nobody}, so the estimate is blank"),
         (warnings.ESTIMATE_BLANK, (n > 0) & blank, "the denominator is zero, so the estimate is blank"),
         (
             warnings.ESTIMATE_WITHOUT_ERROR,
-            ~blank & (n > 0) & np.isnan(result.se + result.lower),
+            ~blank & (n > 0) & is_free & np.isnan(result.se + result.lower),
             "too few households for an interval",
+        ),
+        (
+            warnings.ESTIMATE_WITHOUT_ERROR,
+            (n > 0) & ~is_free,
+            "one sampling unit in each stratum leaves no degrees of freedom, so there is no interval",
         ),
         (warnings.ESTIMATE_WITHOUT_ERROR, single, "one sampling unit alone cannot show the error"),
     ):
         if where.any():
-            named = f" for {listing(np.array(levels)[where])}" if wanted.by else ""
-            warn(kind(f"{_title(wanted)}{named}: {what}."))
+            named = f" for {listing(np.array(subject.levels)[where])}" if subject.wanted.by else ""
+            warn(kind(f"{subject.title}{named}: {what}."))
     if result.thin_replicates:
         warn(
             warnings.ESTIMATE_ERROR_ROUGH(
-                f"{_title(wanted)}: some replicates leave a domain empty, so its error is rough."
+                f"{subject.title}: some replicates leave a domain empty, so its error is rough."
             )
         )
-
-
-def _title(wanted: Estimate) -> str:
-    over = f" over {wanted.denominator}" if wanted.denominator else ""
-    by = f" by {', '.join(wanted.by)}" if wanted.by else ""
-    probability = f"{wanted.probability} " if wanted.probability else ""
-    return f"The {probability}{wanted.statistic} of {wanted.variable}{over}{by}"

@@ -8,11 +8,16 @@ from core import catalogues, outputs, warnings
 from core.arrays import Floats, Ints, Mask, Texts, group
 from core.problems import InputError, Problem, suggestion
 from core.studyfile.sections import Estimate
+from core.tables.coding import is_span, same_value, within
+from core.tables.conditions import EMPTY, Verdict, judge
 from core.tables.names import code
 from core.tables.table import Table
 from core.workspace import Workspace
+from surveys.methods import quantities
 from surveys.methods.donors import Donors
+from surveys.methods.energy import UnitError
 from surveys.methods.gaps import Gaps, Measure
+from surveys.methods.quantities import EMITTED
 from surveys.methods.treatment import (
     Amounts,
     Cut,
@@ -32,6 +37,7 @@ def ownerships(catalogue: catalogues.Catalogue) -> dict[str, str]:
 OWNS = ownerships(catalogues.CATALOGUE)  # for scripts; a stage derives those of its study
 PURPOSES = [f"{purpose}_gj" for purpose in catalogues.PURPOSES]
 MOST_CATEGORIES = 100
+MOST_IN_TABLE = {"rows": 1000, "columns": MOST_CATEGORIES}
 
 
 class Variables:
@@ -41,6 +47,8 @@ class Variables:
         self._workspace, self._table = workspace, respondents
         self._weight = np.ones(len(respondents)) if weight is None else weight
         self.sums, self.owns = derived_sums(workspace.catalogue), ownerships(workspace.catalogue)
+        self.in_units = quantities.fuel_amounts(workspace.catalogue)
+        self.burns = quantities.fuel_users(workspace.catalogue)
         self._donors: dict[str, Donors] = {}
         self._domains: dict[tuple[str, ...], tuple[Ints, list[str]]] = {}
 
@@ -50,8 +58,28 @@ class Variables:
 
     @property
     def derived(self) -> list[str]:
+        """Energy and ownership, and those of the many others that the study's estimates name."""
         settings = self._workspace.settings
-        return [*self.sums, *self.owns] * bool(settings.appliances) + PURPOSES * settings.has_survey_activity
+        named = {code(name) for wanted in settings.estimates for name in wanted.names}
+        usual = {*self.sums, *self.owns, *PURPOSES}
+        return [name for name in self._possible if name in usual or name in named]
+
+    @property
+    def _possible(self) -> list[str]:
+        settings = self._workspace.settings
+        of_appliances = [*self.sums, *self.owns, *self.burns, *self.in_units]
+        return (
+            of_appliances * bool(settings.appliances) + [*PURPOSES, *EMITTED] * settings.has_survey_activity
+        )
+
+    def unit(self, name: str) -> str:
+        """Of a derived amount in a year, as a reader writes it. Empty for all else."""
+        if self._table.has(name):
+            return ""
+        name = code(name)
+        if name in self.in_units:
+            return quantities.UNIT_LABELS[self.in_units[name][1]]
+        return "kg" if name in EMITTED else "GJ" if name in self.sums or name in PURPOSES else ""
 
     def check(self, estimates: list[Estimate]) -> None:
         problems = []
@@ -61,6 +89,11 @@ class Variables:
                 place = f"estimates.{number}.{key}"
                 if name and (problem := self._fault(name, place, key == "by", estimate.statistic)):
                     problems.append(problem)
+            for name, values in estimate.where.items():
+                if problem := self._condition_fault(name, values, f"estimates.{number}.where"):
+                    problems.append(problem)
+            if estimate.table and not problems:
+                problems += self._table_faults(estimate.by, f"estimates.{number}.by")
         if problems:
             raise InputError(*problems)
         self._table.check()
@@ -99,6 +132,22 @@ class Variables:
         if tuple(by) not in self._domains:
             self._domains[tuple(by)] = _numbered([self.labels(name) for name in by], len(self._table))
         return self._domains[tuple(by)]
+
+    def meets(self, name: str, values: list[str]) -> Verdict:
+        """Who has one of these values, which are written as in an appliance rule. Treated values count."""
+        if self._is_computed(name):
+            return _judge_numbers(self.measure(name).values, values)
+        verdict, donors = judge(self._table, name, values), self.donors(name)
+        if donors is None:
+            return verdict
+        return Verdict(verdict.holds[donors.chosen], verdict.unknown[donors.chosen], verdict.unseen)
+
+    def _is_computed(self, name: str) -> bool:
+        """Whether the variable has numbers that stand in no cell of the household table."""
+        if not self._table.has(name) or self.cut(name):
+            return True
+        donors = self.donors(name)
+        return donors is not None and donors.chosen is None
 
     def as_numbers(self, name: str) -> Floats | None:
         """None for a column of text."""
@@ -143,10 +192,25 @@ class Variables:
             return Measure(
                 np.isin(np.arange(count), household[rows["appliance"] == self.owns[name]]).astype(float)
             )
-        counted = self._purpose(name) if name in PURPOSES else self.summed_in(name).astype(float)
+        if name in self.burns:  # an empty amount is only unknown, so it counts as use
+            burning = rows["fuel"].isin(self.burns[name]) & (rows["energy_gj"] != 0)
+            return Measure(np.isin(np.arange(count), household[burning]).astype(float))
+        counted = self._per_gj(name)
+        if len(counted) and np.isnan(counted).all():
+            return Measure(np.full(count, np.nan))
         energy = donors.completed(self._weight[household]) if donors else rows["energy_gj"].to_numpy()
         values = np.bincount(household, np.where(counted > 0, energy * counted, 0), count).astype(float)
         return Measure(values, Gaps.of(donors, household, counted, count) if donors else None)
+
+    def _per_gj(self, name: str) -> Floats:
+        """How much of the variable each GJ of an appliance row makes."""
+        if name in self.sums:
+            return self.summed_in(name).astype(float)
+        if name in self.in_units:
+            return quantities.units_per_gj(self._workspace, self.amounts.rows, *self.in_units[name])
+        if name in EMITTED:
+            return quantities.kg_per_gj(self._workspace, self.amounts.rows, name, self._weight)
+        return self._purpose(name)
 
     def _purpose(self, name: str) -> Floats:
         shares = self._workspace.load(outputs.APPLIANCE_PURPOSES)
@@ -158,13 +222,53 @@ class Variables:
             )
         return shares[name.removesuffix("_gj")].to_numpy(dtype=float)
 
+    def _name_fault(self, name: str, key: str) -> Problem | None:
+        table = self._table
+        if table.has(name):
+            return None
+        if code(name) not in self._possible:
+            remedy = suggestion(name, [*table.columns, *self._possible])
+            if code(name) in [*self.sums, *self.owns, *self.burns, *self.in_units, *PURPOSES, *EMITTED]:
+                remedy = (
+                    "It is derived from the appliance table. Purposes and pollutants also need study.year."
+                )
+            return Problem(f"{table.name} has no such column.", remedy, key=key, value=name)
+        if code(name) in self.in_units:
+            try:
+                self._per_gj(code(name))
+            except UnitError as error:
+                remedy = "Ask for another unit, or for one fuel alone, as in wood_t or firewood_stacked_m3."
+                return Problem(error.args[0], remedy, key=key, value=name)
+        return None
+
+    def _condition_fault(self, name: str, values: list[str], key: str) -> Problem | None:
+        if problem := self._name_fault(name, key):
+            return problem
+        if not self._is_computed(name):
+            judge(self._table, name, values)  # it notes the cells that a span cannot be compared with
+            return None
+        for value in values:
+            if not (value.casefold() == EMPTY or is_span(value) or _as_number(value) is not None):
+                remedy = "Write a number, or a span such as > 0 or 10 to 20."
+                return Problem(f"{name} is a number, and this is none.", remedy, key=key, value=value)
+        return None
+
+    def _table_faults(self, by: list[str], key: str) -> list[Problem]:
+        found = []
+        for name, (side, most) in zip(by, MOST_IN_TABLE.items(), strict=False):
+            if self._is_modelled(name) or not 0 < len(self.domains([name])[1]) <= most:
+                message = f"A publication table needs a column with 1 to {most:,} values for its {side}."
+                found.append(Problem(message, "Group its values, or choose another.", key=key, value=name))
+        return found
+
+    def _is_modelled(self, name: str) -> bool:
+        """Whether it needs the shares or factors of a stage, so that a check cannot know its values."""
+        return not self._table.has(name) and code(name) in [*PURPOSES, *EMITTED]
+
     def _fault(self, name: str, key: str, grouping: bool, statistic: str) -> Problem | None:
         table = self._table
-        if not table.has(name) and code(name) not in self.derived:
-            remedy = suggestion(name, [*table.columns, *self.derived])
-            if code(name) in [*self.sums, *self.owns, *PURPOSES]:
-                remedy = "It is derived from the appliance table, and purposes also need study.year."
-            return Problem(f"{table.name} has no such column.", remedy, key=key, value=name)
+        if problem := self._name_fault(name, key):
+            return problem
         if not grouping and statistic != "proportion":
             if table.has(name):
                 table.numbers(name, booleans=True)
@@ -173,10 +277,28 @@ class Variables:
         if imputation and imputation.method == "mean" and self.donors(name):
             message = "This is imputed with means, which are no categories."
             return Problem(message, 'Set imputation.method to "hot_deck".', key=key, value=name)
-        if not grouping and (code(name) in PURPOSES or len(set(self.labels(name))) > MOST_CATEGORIES):
+        if not grouping and (self._is_modelled(name) or len(set(self.labels(name))) > MOST_CATEGORIES):
             message = f"A proportion needs a variable with at most {MOST_CATEGORIES} categories."
             return Problem(message, "Ask for its mean or median, or group its values.", key=key, value=name)
         return None
+
+
+def _as_number(value: str) -> float | None:
+    found = {"yes": 1.0, "true": 1.0, "no": 0.0, "false": 0.0}.get(value.casefold(), same_value(value))
+    return None if isinstance(found, str) else found
+
+
+def _judge_numbers(numbers: Floats, values: list[str]) -> Verdict:
+    holds, empty, unseen = np.zeros(len(numbers), dtype=bool), np.isnan(numbers), []
+    for value in values:
+        number = _as_number(value)
+        if number is None:
+            holds |= empty if value.casefold() == EMPTY else within(numbers, value)
+            continue
+        equal = np.isclose(numbers, number, rtol=1e-9, atol=0)  # an amount has been through its energy
+        holds |= equal
+        unseen += [] if equal.any() else [value]
+    return Verdict(holds, empty & ~holds, unseen)
 
 
 def _numbered(columns: list[Texts], rows: int) -> tuple[Ints, list[str]]:

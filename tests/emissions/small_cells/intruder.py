@@ -41,6 +41,22 @@ SETTINGS = """
         { statistic = "total", variable = "coal_gj", by = ["county"] },
         { statistic = "total", variable = "cosiness_gj" },
         { statistic = "total", variable = "ecolabelled_stove_gj" },
+        { statistic = "total", variable = "wood_t", by = ["region"] },
+        { statistic = "total", variable = "firewood_stacked_m3", by = ["county"] },
+        { statistic = "total", variable = "pm25_kg", by = ["region"] },
+        { statistic = "total", variable = "sox_kg", by = ["heating"] },
+        { statistic = "total", variable = "coal_kg", where = { region = "South" } },
+        { statistic = "total", variable = "wood_gj", where = { county = "South county" } },
+        { statistic = "total", variable = "wood_gj", where = { has_ecolabelled_stove = 1 } },
+        { statistic = "total", variable = "wood_gj", where = { heating = "ecolabelled_stove" } },
+        { statistic = "total", variable = "wood_gj", where = { cosiness_gj = 0 } },
+        { statistic = "total", variable = "wood_gj", by = ["has_ecolabelled_stove"] },
+        { statistic = "mean", variable = "wood_gj", where = { has_wood = 1 } },
+        { statistic = "quantile", variable = "wood_gj", probability = 0.35, where = { has_wood = 1 } },
+        { statistic = "quantile", variable = "coal_gj", probability = 0.3, where = { has_coal = 1 } },
+        { statistic = "median", variable = "pm25_kg", by = ["village"] },
+        { statistic = "total", variable = "wood_t", by = ["region", "heating"], table = "Wood" },
+        { statistic = "total", variable = "pm25_kg", by = ["county", "village"], table = "Particles" },
     ]
     local = { classes = ["region"], pollutants = ["PM2.5", "SOx"] }
     [stock.lifetimes]
@@ -60,13 +76,13 @@ WITHIN_CELLS = {"estimates": ["deff", "effective_n"], "local_rates": ["se"], "mu
 
 def tables(raised=None):
     """Each cell's first household burns 10 GJ and is in one village, so they share their replicates."""
-    homes = {wave: ["household_id,region,county,village,w,residents"] for wave in (2021, 2024)}
+    homes = {wave: ["household_id,region,county,village,w,residents,heating"] for wave in (2021, 2024)}
     rows = {wave: ["household_id,appliance,fuel,amount,unit,cosiness_share"] for wave in homes}
     for cell in CELLS:
         wave, region, appliance, fuel, purpose, count = cell
         for n in range(count):
             gj, household = 10 + 7 * n + (n == 0 and cell == raised), len(homes[wave])
-            homes[wave].append(f"{household},{region},{region} county,{n},10,2")
+            homes[wave].append(f"{household},{region},{region} county,{n},10,2,{appliance}")
             rows[wave].append(f"{household},{appliance},{fuel},{gj},gj,{int(purpose == 'cosiness')}")
     days = np.random.default_rng(0).integers(3000, 5000, (len(YEARS), len(REGIONS)))
     lines = {

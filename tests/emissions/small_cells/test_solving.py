@@ -26,6 +26,14 @@ def test_no_thin_cell_is_determined(runs):
     assert found == {intruder.CELLS[0], intruder.CELLS[8]}
 
 
+@pytest.mark.parametrize("name", ["estimates", "publication_tables"])
+def test_the_same_intruder_solves_a_statisticians_estimates_and_tables(runs, name):
+    figures = ["estimate", "se", "lower", "upper"]
+
+    assert intruder.determined([[run.load(name)[figures]] for run in runs]) & intruder.THIN
+    assert runs[0].once(ProtectedWorkspace).load(name)["estimate"].notna().any()
+
+
 def test_the_same_intruder_breaks_the_withholding_of_version_0_1(runs):
     with pytest.deprecated_call():
         answers = [intruder.queries(run.once(Inventory), guarded=True) for run in runs]
