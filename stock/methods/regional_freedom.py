@@ -1,6 +1,7 @@
 """The degrees of freedom of a region's figures: its own clusters less its strata, in each survey."""
 
 from collections.abc import Collection, Iterable
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -40,7 +41,7 @@ class RegionalFreedom:
     def __init__(self, units: pd.DataFrame) -> None:
         regions = units["region"].astype(str)
         self._units = units.assign(key=regions.map({name: label_key(name) for name in regions.unique()}))
-        self._of_one = self._counted(self._units, ["wave", "key"]).to_dict()
+        self._of_one: dict[Any, int] = self._counted(self._units, ["wave", "key"]).to_dict()
 
     @classmethod
     def of_surveys(cls, workspace: Workspace) -> "RegionalFreedom":

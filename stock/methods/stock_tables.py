@@ -91,7 +91,7 @@ def _shared_out(national: Block, shares: pd.DataFrame, freedom: Floats) -> tuple
     # A share cannot pass 1. Where its logarithm's bound would, that of its logit is taken.
     highest = share_bounds(share, down * share)[1]
     up = np.where(down > -np.log(share), np.log(highest / share), down)
-    block = national | {name: national[name] * share for name in ADDITIVE} | {"shared_out": True}
+    block: Block = national | {name: national[name] * share for name in ADDITIVE} | {"shared_out": True}
     for name, sign, margin in (("lower", -1, down), ("upper", 1, up)):
         with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
             own = np.log(national[name] / national["stock"])

@@ -6,6 +6,7 @@ the whole run, its pools, and one of its tables.
 
 import re
 from collections.abc import Collection
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -56,7 +57,7 @@ def _hidden(whole: Workspace, pools: Pools | None, rows: pd.DataFrame, marks: pd
     if not pools:
         return hidden
     # A run of version 0.1 has only the first of the marks.
-    usual = {"regional": False, "selective": False, "chosen_by": "", "asked": 0}
+    usual: dict[str, Any] = {"regional": False, "selective": False, "chosen_by": "", "asked": 0}
     marked = rows.assign(**{name: marks.get(name, value) for name, value in usual.items()})
     for own in marked.groupby(["asked", "variable", "denominator", "by"], sort=False).indices.values():
         first = marked.iloc[own[0]]

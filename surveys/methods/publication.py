@@ -1,5 +1,7 @@
 """Publication tables: an estimate by one or two columns, with totals and labels, rounded to its error."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -32,7 +34,7 @@ def table(
     labels, placed = _Labels(workspace, wanted), []
     for part in parts:
         by = [name for name in wanted.by if part["by"].iloc[0] in (name, "|".join(wanted.by))]
-        places = {}
+        places: dict[str, Any] = {"column": "", "column_number": 1}
         for side, name in zip(("row", "column"), wanted.by, strict=False):
             levels = [labels.of_value(name, level) for level in variables.domains([name])[1]]
             number = _level_in(variables, by, name)[part["domain"]] if name in by else len(levels)
@@ -41,7 +43,7 @@ def table(
             number, categories = pd.factorize(part["category"])
             names = np.array([labels.of_value(wanted.variable, each) for each in categories], dtype=object)
             places |= {"column": names[number], "column_number": number + 1}
-        placed.append(part.assign(**{"column": "", "column_number": 1} | places))
+        placed.append(part.assign(**places))
     rows = pd.concat(placed).sort_values(["row_number", "column_number"], ignore_index=True)
     rows = rows[(rows["n"] > 0) | (rows["by"] == "")]
 

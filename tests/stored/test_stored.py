@@ -86,23 +86,25 @@ def assert_same_in_the_survey_year(release, files):
             if name in ("activity.csv", "summary.csv"):
                 then, now = (rows.query("year == 2024").reset_index(drop=True) for rows in (then, now))
             if name in ("estimates.csv", "summary.csv"):
-                assert_lower_bounds_are_corrected(then.pop("lower"), now)
+                assert_bounds_are_corrected(then.pop("lower"), then.pop("upper"), now)
             pd.testing.assert_frame_equal(now[then.columns], then, rtol=1e-6, obj=name)
 
 
-def assert_lower_bounds_are_corrected(then, now):
+def assert_bounds_are_corrected(lower, upper, now):
     """The village's wood has a margin of 1.6 times itself, so version 0.1 had it reach zero or below.
 
-    The lower bounds of the estimate and of the energy now come from the logarithm. Those of the pollutants
-    rise with them, since no draw of the wood is cut at zero. No upper bound changes.
+    The lower bounds of the estimate and of the energy now come from the logarithm, and their upper bounds
+    stay. The low draws of wood rise in the same way, and so do both bounds of the pollutants.
     """
     value = now["estimate" if "estimate" in now else "value"]
     is_wood = now["quantity"] == "energy" if "quantity" in now else now["variable"] == "wood_gj"
-    assert (then[is_wood] <= 0).all()
-    on_log_scale = value * np.exp(1 - now["upper"] / value)
-    assert list(now["lower"][is_wood]) == pytest.approx(list(on_log_scale[is_wood]))
-    assert list(now["lower"].isna()) == list(then.isna())
-    assert ((then <= now["lower"] * (1 + 1e-9)) & (now["lower"] <= value))[then.notna()].all()
+    assert (lower[is_wood] <= 0).all()
+    assert list(now["lower"][is_wood]) == pytest.approx(list((value * np.exp(1 - upper / value))[is_wood]))
+    assert list(now["upper"][is_wood]) == pytest.approx(list(upper[is_wood]))
+    for then, bound in ((lower, now["lower"]), (upper, now["upper"])):
+        assert list(bound.isna()) == list(then.isna())
+        assert not (bound < then - 1e-9 * then.abs()).any()
+    assert not (now["lower"] > value).any() and not (now["upper"] > 1.5 * upper).any()
 
 
 def assert_opens(release, installation):
