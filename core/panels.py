@@ -22,6 +22,7 @@ MODULES = {
     "emissions.local.panel": [outputs.GRID, outputs.MUNICIPALITIES],
     "emissions.plants.panel": [outputs.PLANTS, outputs.BOILERS],
     "surveys.panel": [outputs.RESPONSE],
+    "surveys.publication.panel": [outputs.PUBLICATION_TABLES],
     "surveys.quality.panel": [outputs.WEIGHT_SUMMARY],
     "surveys.sampling.panel": [outputs.DRAW],
 }

@@ -18,6 +18,7 @@ from hearthcount.stages import STAGES
 from hearthcount.studies import log, with_warnings
 
 Columns = str | Sequence[str]
+Conditions = Mapping[str, Any] | None
 ID = "household_id"
 FIRST_ROW = 2  # of a frame, as its table counts: below the header
 WEIGHTING = ("households", "design", "nonresponse", "calibration", "trimming")
@@ -27,7 +28,8 @@ class Design:
     """How the households were sampled. It never changes: `calibrate` gives a new one.
 
     Each estimator gives rows of estimates.csv, one for each domain of the columns in `by`. Its warnings are
-    logged, and listed in the frame's `attrs["warnings"]`.
+    logged, and listed in the frame's `attrs["warnings"]`. `where` keeps to the households that meet its
+    conditions, such as `{"wood_gj": "> 0"}`.
 
     Args:
         households: A row for each sampled household. It needs no id. Where a column `responded` says no, the
@@ -117,25 +119,39 @@ class Design:
         """Those of the weighting."""
         return [coded(warning) for warning in self._workspace.warnings]
 
-    def total(self, variable: str, by: Columns = ()) -> pd.DataFrame:
+    def total(self, variable: str, by: Columns = (), where: Conditions = None) -> pd.DataFrame:
         """The sum of a column over the population."""
-        return self._estimate("total", variable, by)
+        return self._estimate("total", variable, by, where=where)
 
-    def mean(self, variable: str, by: Columns = ()) -> pd.DataFrame:
+    def mean(self, variable: str, by: Columns = (), where: Conditions = None) -> pd.DataFrame:
         """The mean of a column over the households that have a value."""
-        return self._estimate("mean", variable, by)
+        return self._estimate("mean", variable, by, where=where)
 
-    def proportion(self, variable: str, by: Columns = ()) -> pd.DataFrame:
+    def proportion(self, variable: str, by: Columns = (), where: Conditions = None) -> pd.DataFrame:
         """The share of households in each category of a column."""
-        return self._estimate("proportion", variable, by)
+        return self._estimate("proportion", variable, by, where=where)
 
-    def ratio(self, variable: str, denominator: str, by: Columns = ()) -> pd.DataFrame:
+    def ratio(
+        self, variable: str, denominator: str, by: Columns = (), where: Conditions = None
+    ) -> pd.DataFrame:
         """The total of one column over that of another."""
-        return self._estimate("ratio", variable, by, denominator=denominator)
+        return self._estimate("ratio", variable, by, denominator=denominator, where=where)
 
-    def quantile(self, variable: str, probability: float = 0.5, by: Columns = ()) -> pd.DataFrame:
+    def quantile(
+        self, variable: str, probability: float = 0.5, by: Columns = (), where: Conditions = None
+    ) -> pd.DataFrame:
         """The lowest value with this share of the weight at or below it. The default is the median."""
-        return self._estimate("quantile", variable, by, probability=probability)
+        return self._estimate("quantile", variable, by, probability=probability, where=where)
+
+    def table(
+        self, statistic: str, variable: str, by: Columns, title: str = "Table", **keys: Any
+    ) -> pd.DataFrame:
+        """Rows of publication_tables.csv: the cells and totals by one or two columns, rounded and marked.
+
+        Args:
+            **keys: Further keys of `[[estimates]]`, such as `where` and `labels`.
+        """
+        return self._estimate(statistic, variable, by, table=title, **keys)
 
     def __repr__(self) -> str:
         settings, weights = self._workspace.settings, self.weights
@@ -166,7 +182,8 @@ class Design:
         workspace = self._workspace.branch(parse({**self._workspace.bundle.data, "estimates": [wanted]}))
         check(workspace, "estimates")
         _compute("estimates", workspace)
-        return with_warnings(workspace.load(outputs.ESTIMATES), workspace.warnings)
+        result = outputs.PUBLICATION_TABLES if "table" in keys else outputs.ESTIMATES
+        return with_warnings(workspace.load(result), workspace.warnings)
 
 
 def _listed(columns: Columns | None) -> list[str]:

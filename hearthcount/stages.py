@@ -31,7 +31,7 @@ STOCK_DRIVERS = (
 SERIES = (
     *(outputs.ACTIVITY_CELLS, outputs.ACTIVITY_COLUMNS),
     *(outputs.ACTIVITY_DEVIATIONS, outputs.ACTIVITY_DEVIATIONS_SCALE),
-    *(outputs.SURVEY_CELLS, outputs.SURVEY_MEMBERS),
+    *(outputs.SURVEY_CELLS, outputs.SURVEY_MEMBERS, outputs.SURVEY_UNITS),
 )
 # Factors by year of installation are applied to the stock's cohorts, or to the survey's own years.
 AGES = (*WEIGHTED, outputs.STOCK_AGES)
@@ -167,12 +167,21 @@ def _purposes(workspace: Workspace) -> None:
     "estimates",
     "Estimates",
     when=lambda settings: settings.estimates and settings.households,
-    reads=[*WEIGHTED, outputs.APPLIANCE_PURPOSES],
-    writes=[outputs.ESTIMATES, outputs.ESTIMATES_WITHHELD, outputs.INFLUENTIAL],
+    reads=[*AGES, outputs.APPLIANCE_PURPOSES, outputs.SURVEY_CELLS, outputs.SURVEY_POOLS],
+    writes=[
+        *(outputs.ESTIMATES, outputs.ESTIMATES_WITHHELD, outputs.INFLUENTIAL, outputs.APPLIANCE_FACTORS),
+        *(outputs.PUBLICATION_TABLES, outputs.PUBLICATION_WITHHELD),
+    ],
 )
 def _estimates(workspace: Workspace) -> None:
     from surveys.methods.estimates import estimate_all
+    from surveys.methods.quantities import asked_pollutants
 
+    pollutants = asked_pollutants(workspace.settings)
+    if pollutants and workspace.settings.has_survey_activity:
+        from emissions.methods.appliance_factors import save_appliance_factors
+
+        save_appliance_factors(workspace, pollutants)
     estimate_all(workspace)
 
 
@@ -180,7 +189,7 @@ def _estimates(workspace: Workspace) -> None:
     "export",
     "Data export",
     when=lambda settings: settings.export and settings.households,
-    reads=[*WEIGHTED, outputs.APPLIANCE_PURPOSES, outputs.WEIGHT_STEPS],
+    reads=[*WEIGHTED, outputs.APPLIANCE_PURPOSES, outputs.APPLIANCE_FACTORS, outputs.WEIGHT_STEPS],
     writes=outputs.downloads_of(outputs.exports),
 )
 def _export(workspace: Workspace) -> None:

@@ -334,6 +334,8 @@ ACTING = {
         ]
         estimates = [
             { statistic = "ratio", variable = "wood_gj", denominator = "residents", by = ["region"] },
+            { statistic = "mean", variable = "wood_t", where = { has_wood = 1 } },
+            { statistic = "total", variable = "wood_gj", by = ["region"], table = "A", labels.region = "B" },
             { statistic = "quantile", variable = "heated_area_m2", probability = 0.8 },
         ]
         [imputation]
@@ -419,6 +421,12 @@ ACTING = {
         + 'appliances.columns.amount = "burnt"\n'
         + 'waves = [{ year = 2022, households = "earlier_households.csv", appliances = "earlier.csv" }]',
         'waves = [{ columns = "plain" }]',
+    ),
+    "a panel": Trial(
+        UNSPLIT
+        + SERIES
+        + 'waves = [{ year = 2022, households = "earlier_households.csv", appliances = "earlier.csv" }]',
+        "waves = [{ panel = true }]",
     ),
     "untidy sales": Trial(
         LIFETIMES

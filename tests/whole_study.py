@@ -15,6 +15,11 @@ from tests.surveys.cases.lists import load
 RESIDENT = "Resident Secret"
 PM25_KG = village.PM25_KG + 450  # and the balance's 1 TJ of coal in ranges, at 450 g/GJ
 SECTIONS = """
+[[estimates]]
+statistic = "mean"
+variable = "pm25_kg"
+by = ["region"]
+table = "Particles"
 [collection]
 self_response = true
 [sampling]

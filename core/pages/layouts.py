@@ -33,7 +33,8 @@ SECTIONS = {
     "winsorising": ("Winsorising", "Cut extreme answers, such as of wood_gj, down to a limit."),
     "estimates": (
         "Estimates",
-        "Totals, means, proportions, ratios and quantiles of any column, or of wood_gj.",
+        "Totals, means, proportions, ratios and quantiles of any column, or of wood_gj, wood_t or pm25_kg. "
+        "For users alone, write has_wood = 1 under Only where. A title makes a publication table.",
     ),
     "export": ("Data export", "Files of the data with its weights that every run should make."),
     "waves": (

@@ -202,10 +202,11 @@ NEEDS = [
         lambda scope: scope.settings.has_activity or scope.settings.plants,
     ),
     Need(
-        ["reporting.dwellings", "reporting.weak_households", "reporting.weak_error"],
-        "households' activity",
-        lambda scope: scope.settings.has_activity,
+        ["reporting.weak_households", "reporting.weak_error"],
+        "estimates, or households' activity",
+        lambda scope: scope.settings.has_activity or (scope.settings.estimates and scope.settings.households),
     ),
+    Need(["reporting.dwellings"], "households' activity", lambda scope: scope.settings.has_activity),
     Need(["local"], "a register or a table of municipalities", _has_local_table),
     Need(["reading.*"], "that table", lambda scope, table: scope.took(table)),
 ]

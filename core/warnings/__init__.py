@@ -6,9 +6,10 @@ sentence stands beside the code that knows its figures, and docs/warnings.md is 
 
 from collections.abc import Iterable
 
-from core.warnings import downloads, emissions, stock, surveys, tables, usage
+from core.warnings import downloads, emissions, estimates, stock, surveys, tables, usage
 from core.warnings.downloads import *
 from core.warnings.emissions import *
+from core.warnings.estimates import *
 from core.warnings.kinds import RunWarning as RunWarning
 from core.warnings.kinds import WarningKind as WarningKind
 from core.warnings.kinds import coded as coded
@@ -23,6 +24,7 @@ _TOPICS = {
     "Statistical downloads": downloads,
     "Unused input": usage,
     "Surveys": surveys,
+    "Estimates and intervals": estimates,
     "Stock, activity and scenarios": stock,
     "Emissions": emissions,
 }

@@ -82,6 +82,15 @@ def _read_appliances(workspace: Workspace) -> pd.DataFrame:
     )
     table.check()
 
+    # For amounts in other units. The rows of a shared total have the wood of the row that gives it.
+    rows["species"] = table.codes("species", list(catalogues.SPECIES), required=False)
+    rows["moisture"] = table.numbers("moisture", percent="points")
+    giving = (
+        rows[(rows["total"] >= 0) & rows["energy_gj"].notna()].drop_duplicates("total").set_index("total")
+    )
+    for name in ("species", "moisture"):
+        rows[name] = rows[name].mask(rows["total"].isin(giving.index), rows["total"].map(giving[name]))
+
     kept = responded[position]
     warn = workspace.warn
     _point_out(

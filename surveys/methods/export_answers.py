@@ -34,7 +34,7 @@ class Answers:
             n for e in estimates if e.statistic != "proportion" for n in (e.variable, e.denominator) if n
         ]
         numeric = set(map(self._key, measured))
-        asked = numeric | {self._key(name) for e in estimates for name in (e.variable, *e.by)}
+        asked = numeric | {self._key(name) for e in estimates for name in e.names}
         privacy = Columns.of(self._settings.model_dump(mode="json", exclude_defaults=True), ())
         for header in table.columns:
             if header in (table.find(self._settings.households.id), table.find("responded")):
@@ -49,6 +49,10 @@ class Answers:
 
         self.names.numbers.update({name: self._columns[self._key(name)] for name in measured})
         for wanted in estimates:
+            if wanted.where and wanted.conditions not in self.names.conditions:
+                holds = np.all([self._variables.meets(*each).holds for each in wanted.where.items()], axis=0)
+                name, about = f"where_{len(self.names.conditions) + 1}", f"1 if {wanted.conditions}"
+                self.names.conditions[wanted.conditions] = self._data.add(name, holds.astype(np.intp), about)
             if wanted.by:
                 columns = [self._levels(name, self._variables.labels(name)) for name in wanted.by]
                 self.names.domains["|".join(wanted.by)] = columns
@@ -100,13 +104,17 @@ class Answers:
     def _add_derived(self, name: str, asked: bool) -> None:
         """Only what somebody has or burns: most of the catalogue would be columns of zeros."""
         rows, sums, owns = self._variables.amounts.rows, self._variables.sums, self._variables.owns
+        owns = {**owns, **dict.fromkeys(self._variables.burns, "")}
         counted = self._variables.summed_in(name) if name in sums else np.full(len(rows), name not in owns)
+        if name in self._variables.in_units:
+            counted = rows["fuel"].isin(self._variables.in_units[name][0]).to_numpy()
         if name in sums and not (asked or counted.any()):
             return
         measure = self._variables.measure(name)
         if not (asked or measure.values.any()):
             return
-        about = "1 if the household has one" if name in owns else "GJ a year, from the appliances"
+        unit = self._variables.unit(name)
+        about = "1 if the household has one" if name in owns else f"{unit} a year, from the appliances"
         self._columns[name] = self._data.add(name, measure.values, f"{name}: {about}")
         lowered = rows["household"][counted & (rows["energy_gj"] < rows["reported_gj"])]
         self._flag(self._columns[name], measure.imputed, np.isin(np.arange(len(self._table)), lowered))

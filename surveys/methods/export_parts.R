@@ -44,7 +44,7 @@ replicated <- function() {
 
 ## design
 design <- @route()
-freedom <- @freedom # degrees of freedom of the intervals
+freedom <- @freedom # degrees of freedom of the whole design; estimates.csv has each domain's
 
 ## no estimates
 cat("The study asks for no estimates. Use `design` for your own. Its weights sum to", sum(data$weight), "\n")
@@ -111,13 +111,20 @@ figures <- function(y, x, inside) {
 
 ## quantiles
 # The lowest value with this share of the weight at or below it, and the error from Woodruff's interval.
-quantile_of <- function(values, name, inside, probability) {
+quantile_of <- function(values, name, inside, probability, freedom) {
   rows <- which(inside)[order(values[inside])]
   below <- cumsum(data$weight[rows]) / sum(data$weight[rows])
   at <- function(p) if (isTRUE(p >= 0)) values[rows][which(below >= p - 1e-12)[1]] else NA
   share <- quotient(variable(1 * (values <= at(probability)), name, TRUE), everyone, inside)
-  t <- qt(0.975, freedom)
-  c(at(probability), (at(share[1] + t * share[2]) - at(share[1] - t * share[2])) / (2 * t))
+  n <- length(rows) # a share that shows no error takes that of a simple random sample
+  simple <- share[1] * (1 - share[1]) * (1 - n / sum(data$weight[rows])) / max(n - 1, 1)
+  if (isTRUE(share[2] < 1e-9)) share[2] <- sqrt(max(simple, 0))
+  t <- if (freedom > 0) qt(0.975, freedom) else NA
+  ends <- share[1] + c(-t, t) * share[2]
+  beyond <- which(c(ends[1] <= 0, ends[2] >= 1)) # such an end comes from the logit, which 1 lacks
+  if (share[1] > 1 - 1e-12) ends <- pmin(pmax(ends, 0), 1)
+  else ends[beyond] <- plogis(qlogis(share[1]) + c(-t, t) * share[2] / (share[1] * (1 - share[1])))[beyond]
+  c(at(probability), (at(ends[2]) - at(ends[1])) / (2 * t))
 }
 
 ## estimates
@@ -133,11 +140,13 @@ quotient <- function(y, x, inside) {
 numbers <- @numbers
 categories <- @categories
 domains <- @domains
+conditions <- @conditions
 levels_by <- lapply(domains, function(columns) do.call(paste, c(unname(data[columns]), sep = "|")))
 
 recompute <- function(row) {
   if (is.na(row$estimate)) return(c(NA, NA))
   inside <- if (row$by == "") rep(TRUE, nrow(data)) else levels_by[[row$by]] == row$level
+  if (row$where != "") inside <- inside & data[[conditions[[row$where]]]] == 1
   if (row$statistic == "proportion") {
     category <- data[[categories[[row$variable]]]]
     return(quotient(variable(1 * (category == row$category), row$variable, TRUE), everyone, inside & category != ""))
@@ -147,14 +156,14 @@ recompute <- function(row) {
   inside <- inside & !is.na(y) & !is.na(x)
   switch(row$statistic,
     total = figures(variable(y, row$variable), NULL, inside),
-    median = quantile_of(y, row$variable, inside, 0.5),
-    quantile = quantile_of(y, row$variable, inside, as.numeric(row$category)),
+    median = quantile_of(y, row$variable, inside, 0.5, row$degrees_of_freedom),
+    quantile = quantile_of(y, row$variable, inside, as.numeric(row$category), row$degrees_of_freedom),
     quotient(variable(y, row$variable), variable(x, row$denominator), inside)
   )
 }
 
-labels <- c("statistic", "variable", "denominator", "by", "level", "category")
-published <- read_table("estimates.csv", labels)[c(labels, "estimate", "se")]
+labels <- c("statistic", "variable", "denominator", "by", "level", "category", "where")
+published <- read_table("estimates.csv", labels)[c(labels, "estimate", "se", "degrees_of_freedom")]
 found <- t(sapply(seq_len(nrow(published)), function(i) unname(recompute(published[i, ]))))
 print(cbind(published, r_estimate = found[, 1], r_se = found[, 2]), row.names = FALSE, width = 200)
 

@@ -30,6 +30,7 @@ class Names:
     numbers: dict[str, str] = field(default_factory=dict)
     categories: dict[str, str] = field(default_factory=dict)
     domains: dict[str, list[str]] = field(default_factory=dict)
+    conditions: dict[str, str] = field(default_factory=dict)
 
 
 class _Part(Template):
@@ -78,6 +79,7 @@ def script(
         "numbers": _lookup({name: [column] for name, column in names.numbers.items()}),
         "categories": _lookup({name: [column] for name, column in names.categories.items()}),
         "domains": _lookup(names.domains),
+        "conditions": _lookup({name: [column] for name, column in names.conditions.items()}),
     }
     pieces = re.split(r"(?m)^## (.+)\n", Path(__file__).with_name("export_parts.R").read_text())
     parts = zip(pieces[1::2], pieces[2::2], strict=True)

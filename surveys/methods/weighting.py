@@ -1,5 +1,6 @@
 """From the sample to a design: final weights, and all that an estimator needs for its errors."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -22,6 +23,7 @@ from surveys.methods.variance import lay_out
 
 __all__ = ["Design", "calibrated", "final_weight", "prepare", "weigh", "weighted_design"]
 
+Pairing = Callable[[replicates.Draws], replicates.Draws]
 NOTABLE_SHIFT = 0.25
 NOTABLE_FRACTION = 0.2
 
@@ -94,8 +96,8 @@ def final_weight(workspace: Workspace, design: Design) -> Calibrated:
     return final
 
 
-def weigh(workspace: Workspace) -> None:
-    """The weights stage."""
+def weigh(workspace: Workspace, pair: Pairing | None = None) -> None:
+    """The weights stage. For a panel wave, `pair` ties its draws to those of the study's own survey."""
     settings = workspace.settings
     workspace.progress(0, "Reading the households")
     design = prepare(workspace)
@@ -111,7 +113,7 @@ def weigh(workspace: Workspace) -> None:
     for_later = settings.has_survey_activity or (settings.export and settings.export.replicates)
     method = settings.design.replicates or (sections.Replicates() if for_later else None)
     if method:
-        copies, tally = _replicate(workspace, design, method, final.limits)
+        copies, tally = _replicate(workspace, design, method, final.limits, pair)
         copies.save(workspace, outputs.REPLICATES)
         design = replace(design, replicates=copies)
     _warn_of_eligibility(workspace, design)
@@ -130,7 +132,11 @@ def weighted_design(workspace: Workspace) -> Design:
 
 
 def _replicate(
-    workspace: Workspace, design: Design, method: sections.Replicates, limits: Limits | None
+    workspace: Workspace,
+    design: Design,
+    method: sections.Replicates,
+    limits: Limits | None,
+    pair: Pairing | None,
 ) -> tuple[Replicates, Tally]:
     """Each replicate goes through every step that the full sample went through."""
     sample, layout, warn = design.sample, design.layout, workspace.warn
@@ -138,6 +144,7 @@ def _replicate(
     draws = replicates.draw(
         sample, layout, method, workspace.settings.study.seed, bool(design.adjustment), warn
     )
+    draws = pair(draws) if pair else draws
     copies = draws.multipliers[sample.responded] if limits else None
     if design.adjustment:
         progress = partial(_report, workspace, 0.2, "Adjusting each replicate for nonresponse")

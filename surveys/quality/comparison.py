@@ -108,6 +108,9 @@ def _figures(results: Workspace) -> pd.DataFrame:
             name = f"{row['quantity']} in {row['year']:.0f}, {row['unit']}"
             rows.append(("total", name, "", "", "", "", row["value"], row["sampling_se"]))
     if results.has(outputs.ESTIMATES):
-        rows += results.load(outputs.ESTIMATES)[[*KEYS, "estimate", "se"]].itertuples(index=False, name=None)
+        estimates = results.load(outputs.ESTIMATES)
+        if "where" in estimates:  # it tells two estimates of one variable apart
+            estimates["variable"] += (" where " + estimates["where"]).where(estimates["where"] != "", "")
+        rows += estimates[[*KEYS, "estimate", "se"]].itertuples(index=False, name=None)
     frame = pd.DataFrame(rows, columns=[*KEYS, "estimate", "se"]).drop_duplicates(KEYS)
     return frame.astype({**dict.fromkeys(KEYS, str), "estimate": np.float64, "se": np.float64})

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from core.studyfile.sections.base import Positive, Section, SettingError, Text
+from core.studyfile.sections.estimates import Estimate as Estimate
 from core.studyfile.sections.pxweb import PxWeb
 
 MOST_REPLICATES = 5000
@@ -152,26 +153,4 @@ class Calibration(Section):
             )
         if self.bounds and not 0 <= self.bounds[0] < 1 < self.bounds[1]:
             raise SettingError("The bounds must lie either side of 1.", "Try [0.5, 2].", "bounds")
-        return self
-
-
-class Estimate(Section):
-    statistic: Literal["total", "mean", "proportion", "ratio", "median", "quantile"] = Field(
-        title="Statistic"
-    )
-    variable: Text = Field(title="Variable")
-    denominator: Text | None = Field(default=None, title="Denominator")
-    by: list[Text] = Field(default_factory=list, title="By")
-    probability: Annotated[float, Field(gt=0, lt=1)] | None = Field(
-        default=None, title="Probability", description="For a quantile: 0.9 for the 90th percentile."
-    )
-
-    @model_validator(mode="after")
-    def _keys_fit_the_statistic(self) -> Self:
-        if (self.statistic == "ratio") != (self.denominator is not None):
-            message = "A ratio, and no other statistic, needs a denominator."
-            raise SettingError(message, "Give both or neither.", "denominator")
-        if (self.statistic == "quantile") != (self.probability is not None):
-            message = "A quantile, and no other statistic, needs a probability."
-            raise SettingError(message, "Give both or neither.", "probability")
         return self

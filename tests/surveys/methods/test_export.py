@@ -138,6 +138,17 @@ def r_says(tmp_path_factory):
     for name, toml in CASES.items():
         toml += f'[export]\nformats = ["{name if name in ("spss", "stata") else "csv"}"]\nreplicates = false'
         exported(root / name, ESTIMATES + toml, **tables(), **({"totals": totals} if RAKED in toml else {}))
+    conditions = """
+        study.year = 2024
+        design.weight = "weight"
+        export = { formats = ["csv"], replicates = false }
+        estimates = [
+            { statistic = "mean", variable = "wood_t", where = { has_wood = 1, kind = "house" } },
+            { statistic = "total", variable = "pm25_kg", where = { area = "> 60" } },
+            { statistic = "quantile", variable = "wood_gj", probability = 0.94 },
+        ]
+    """
+    exported(root / "conditions", conditions, **tables())
     exported(root / "bare", '[export]\nformats = ["csv"]', households="household_id\n1\n2\n3")
     for kind in ("csv", "spss"):
         exported_with_awkward_text(root / f"awkward-{kind}", [kind])
@@ -171,6 +182,11 @@ def test_the_script_agrees_on_text_that_starts_like_a_formula(r_says, kind):
     if "no package called" in r_says[f"awkward-{kind}"]:
         pytest.skip("R lacks the package haven")
     assert r_says[f"awkward-{kind}"] == "All 32 estimates and their standard errors agree to 1e-6."
+
+
+@pytest.mark.system
+def test_the_script_agrees_on_conditions_and_other_units(r_says):
+    assert r_says["conditions"] == "All 3 estimates and their standard errors agree to 1e-6."
 
 
 @pytest.mark.system
