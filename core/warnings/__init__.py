@@ -6,10 +6,11 @@ sentence stands beside the code that knows its figures, and docs/warnings.md is 
 
 from collections.abc import Iterable
 
-from core.warnings import designs, downloads, emissions, published, stock, surveys, tables, usage
+from core.warnings import designs, downloads, emissions, estimates, published, stock, surveys, tables, usage
 from core.warnings.designs import *
 from core.warnings.downloads import *
 from core.warnings.emissions import *
+from core.warnings.estimates import *
 from core.warnings.kinds import RunWarning as RunWarning
 from core.warnings.kinds import WarningKind as WarningKind
 from core.warnings.kinds import coded as coded
@@ -27,6 +28,7 @@ _TOPICS = {
     "Unused input": usage,
     "Surveys": surveys,
     "Stages and margins": designs,
+    "Estimates and intervals": estimates,
     "Stock, activity and scenarios": stock,
     "Emissions": emissions,
 }

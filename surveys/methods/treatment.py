@@ -95,12 +95,20 @@ class Amounts:
             parts.append(each.gaps(outcomes, values))
         return Measure(values, joined(parts))
 
-    def having(self, column: str, codes: Collection[str]) -> Measure:
-        """1 for a household with a row whose `column`, appliance or fuel, is among the codes, or else 0."""
-        counts = np.bincount(self.household, self.rows[column].isin(codes), len(self.weight))
+    def having(self, column: str, codes: Collection[str], burning: bool = False) -> Measure:
+        """1 for a household with a row whose `column`, appliance or fuel, is among the codes, or else 0.
+
+        With `burning`, a row whose amount is zero does not count. An empty one is only unknown, and does.
+        """
+
+        def counted(rows: pd.DataFrame) -> Floats:
+            in_use = rows["energy_gj"] != 0 if burning else True
+            return (rows[column].isin(codes) & in_use).to_numpy(dtype=float)
+
+        counts = np.bincount(self.household, counted(self.rows), len(self.weight))
         values, parts = (counts > 0).astype(float), []
         for each in self.alternatives:
-            has = each.by_household(each.rows[column].isin(codes).to_numpy(dtype=float)) > 0
+            has = each.by_household(counted(each.rows)) > 0
             parts.append(each.gaps(has.astype(float), values))
         return Measure(values, joined(parts))
 

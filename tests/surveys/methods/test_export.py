@@ -164,6 +164,17 @@ def r_says(tmp_path_factory):
     for name, errors in {"rules": "", "rules-bootstrap": BOOTSTRAP}.items():
         toml = RULES + errors + '[export]\nformats = ["csv"]\nreplicates = false'
         exported(root / name, toml, households=tables()["households"])
+    conditions = """
+        study.year = 2024
+        design.weight = "weight"
+        export = { formats = ["csv"], replicates = false }
+        estimates = [
+            { statistic = "mean", variable = "wood_t", where = { has_wood = 1, kind = "house" } },
+            { statistic = "total", variable = "pm25_kg", where = { area = "> 60" } },
+            { statistic = "quantile", variable = "wood_gj", probability = 0.94 },
+        ]
+    """
+    exported(root / "conditions", conditions, **tables())
     exported(root / "bare", '[export]\nformats = ["csv"]', households="household_id\n1\n2\n3")
     for kind in ("csv", "spss"):
         exported_with_awkward_text(root / f"awkward-{kind}", [kind])
@@ -203,6 +214,11 @@ def test_the_script_agrees_on_text_that_starts_like_a_formula(r_says, kind):
     if "no package called" in r_says[f"awkward-{kind}"]:
         pytest.skip("R lacks the package haven")
     assert r_says[f"awkward-{kind}"] == "All 32 estimates and their standard errors agree to 1e-6."
+
+
+@pytest.mark.system
+def test_the_script_agrees_on_conditions_and_other_units(r_says):
+    assert r_says["conditions"] == "All 3 estimates and their standard errors agree to 1e-6."
 
 
 @pytest.mark.system

@@ -1,0 +1,33 @@
+"""Runs from before these keys existed say what they did: above all, that they filled gaps with a mean."""
+
+from typing import Any
+
+from django.db import migrations
+
+NATIONAL_MEAN = {"method": "mean", "classes": [], "variables": [], "amounts": True, "least_donors": 1}
+HOUSEHOLDS = {"join": [], "recode": {}, "derive": {}}
+
+
+def with_keys(settings: dict[str, Any]) -> dict[str, Any]:
+    settings = dict(settings)
+    if "appliances" in settings:
+        settings.setdefault("imputation", NATIONAL_MEAN)
+    if "households" in settings:
+        settings["households"] = HOUSEHOLDS | settings["households"]
+    if "estimates" in settings:
+        settings["estimates"] = [{"where": {}, "labels": {}} | each for each in settings["estimates"]]
+    if "waves" in settings:
+        settings["waves"] = [{"panel": False} | each for each in settings["waves"]]
+    return settings
+
+
+def write_keys(apps: Any, schema_editor: Any) -> None:
+    runs = apps.get_model("core", "Run").objects.using(schema_editor.connection.alias)
+    for number, settings in list(runs.values_list("pk", "settings")):
+        runs.filter(pk=number).update(settings=with_keys(settings))
+
+
+class Migration(migrations.Migration):
+    dependencies = [("core", "0012_reads_of_jobs")]
+
+    operations = [migrations.RunPython(write_keys, migrations.RunPython.noop)]
