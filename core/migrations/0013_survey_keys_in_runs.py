@@ -6,14 +6,27 @@ from django.db import migrations
 
 NATIONAL_MEAN = {"method": "mean", "classes": [], "variables": [], "amounts": True, "least_donors": 1}
 HOUSEHOLDS = {"join": [], "recode": {}, "derive": {}}
+COLLECTION = {  # no run reads these, so they are the defaults
+    "answer_min_seconds": 3,
+    "pace_min_share": 0.33,
+    "sitting_max_minutes": 120,
+    "overlap_max_minutes": 2,
+    "night_from_hour": 22,
+    "night_until_hour": 6,
+    "record_position": False,
+    "position_max_m": 500,
+    "repeat_min_share": 0.9,
+    "repeat_min_answers": 12,
+}
 
 
 def with_keys(settings: dict[str, Any]) -> dict[str, Any]:
     settings = dict(settings)
     if "appliances" in settings:
         settings.setdefault("imputation", NATIONAL_MEAN)
-    if "households" in settings:
-        settings["households"] = HOUSEHOLDS | settings["households"]
+    for name, keys in (("households", HOUSEHOLDS), ("collection", COLLECTION)):
+        if name in settings:
+            settings[name] = keys | settings[name]
     if "estimates" in settings:
         settings["estimates"] = [{"where": {}, "labels": {}} | each for each in settings["estimates"]]
     if "waves" in settings:

@@ -3,7 +3,14 @@
 import re
 from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, BaseModel, Field, ModelWrapValidatorHandler, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    Field,
+    ModelWrapValidatorHandler,
+    field_validator,
+    model_validator,
+)
 
 from core import catalogues
 from core.own_classes import APPLIANCE_CODES, FUEL_CODES, catalogue_with, using
@@ -174,6 +181,12 @@ class Settings(Section):
             return self.design.model_copy(update={"replicates": wave.design.replicates})
         return wave.design
 
+    @field_validator("imputation")
+    @classmethod
+    def _defaults_ask_for_nothing(cls, given: sections.Imputation | None) -> sections.Imputation | None:
+        """So that a run, which has its defaults written out, computes what its study does."""
+        return given if given and given.model_dump(exclude_defaults=True) else None
+
     def with_defaults(self) -> dict[str, Any]:
         """As plain data with every default written out, so that it means the same once a default changes.
 
@@ -183,6 +196,8 @@ class Settings(Section):
         for wave, written in zip(self.waves, data["waves"], strict=True):
             if wave.design:
                 written["design"] = self.design_of(wave).model_dump(exclude_none=True)
+        if self.appliances:  # their empty amounts are filled even if the study has no such section
+            data.setdefault("imputation", sections.Imputation().model_dump())
         data["activity"]["calorific_uncertainty"] = CALORIFIC_ERRORS | self.activity.calorific_uncertainty
         return data
 

@@ -24,6 +24,7 @@ from tests import once, village, whole_study
 migration = importlib.import_module("core.migrations.0005_defaults_in_runs")
 later_migration = importlib.import_module("core.migrations.0006_method_of_earlier_runs")
 keys_migration = importlib.import_module("core.migrations.0011_later_keys_in_runs")
+survey_migration = importlib.import_module("core.migrations.0013_survey_keys_in_runs")
 # No one section is at fault, so it can be stored. Only calibrating shows that the bounds cannot be kept.
 UNREACHABLE = {"calibration": {"totals": "totals.csv", "method": "logit", "bounds": [0.9, 1.1]}}
 TOTALS = b'variable,level,total\nregion,North,500\nregion,"South, coast",300\n'
@@ -118,9 +119,11 @@ def test_the_migration_writes_the_first_releases_defaults_into_a_published_run(r
     migration.write_defaults(apps, connection.schema_editor())
     later_migration.write_method(apps, connection.schema_editor())
     keys_migration.write_keys(apps, connection.schema_editor())
+    survey_migration.write_keys(apps, connection.schema_editor())
     run.refresh_from_db()
 
     assert run.settings["emissions"]["nearest_fuel"] is False
+    assert (run.settings["imputation"]["method"], run.settings["waves"][0]["panel"]) == ("mean", False)
     assert (run.settings["activity"]["series"], run.settings["activity"]["drift"]) == ("per_type", 0)
     assert run.settings["emissions"]["draws"] == 1000 and run.settings["reporting"]["min_households"] == 1
     assert run.settings["waves"][0]["design"]["strata"] == ["region"]
@@ -134,7 +137,9 @@ def test_the_migration_writes_the_first_releases_defaults_into_a_published_run(r
 
 def test_the_migration_leaves_out_no_default():
     for given in (once.demo().bundle.data, tomllib.loads(whole_study.FILES["study.toml"])):
-        migrated = keys_migration.with_keys(migration.with_defaults(given))
+        migrated = survey_migration.with_keys(keys_migration.with_keys(migration.with_defaults(given)))
+        if "method" not in given.get("imputation", {}):
+            migrated["imputation"] |= {"method": "like_households", "least_donors": 5}
         migrated["emissions"]["nearest_fuel"] = True
         migrated["activity"] |= {key: getattr(Activity(), key) for key in later_migration.METHOD}
         migrated["stock"].setdefault("scrappage", [])
