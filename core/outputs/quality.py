@@ -24,6 +24,7 @@ _INFLUENCE = (
     number("weight", "Its final weight.", "households"),
     number("estimate", "The estimate.", OF_VARIABLE),
     number("without_it", "The estimate without this household.", OF_VARIABLE),
+    text("where", "The conditions of the estimate.", optional=True),
 )
 
 RESPONSE = ResultTable("response", "The response in one row", (_SAMPLED, _RESPONDED, _POPULATION))

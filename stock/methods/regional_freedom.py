@@ -31,7 +31,9 @@ def survey_units(workspace: Workspace) -> pd.DataFrame:
         rows = pd.DataFrame(
             {"wave": survey.year, "region": regions, "stratum": design.layout.stratum[unit], "unit": unit}
         )
-        parts.append(rows[regions.isin(regions[~enumerated(design)].unique())].drop_duplicates())
+        weighs = design.weight != 0
+        is_sampled = regions.isin(regions[weighs & ~enumerated(design)].unique())
+        parts.append(rows[is_sampled & weighs].drop_duplicates())
     return pd.concat(parts[1:] or parts, ignore_index=True)
 
 

@@ -130,15 +130,21 @@ def _by_columns(
     table = sample.table.take(rows)
     own, keys = group([table.labels(name, required=True) for name in columns], len(table))
     table.check()
-    names, takers = [" / ".join(parts) for parts in keys], np.bincount(own[taking[rows]], minlength=len(keys))
+    # A weight of zero cannot be raised, so it stands for a class only where there is nothing to pass on.
+    weight = sample.weight[rows]
+    able = taking[rows] & ((weight > 0) | (np.bincount(own, weight)[own] == 0))
+    names, takers = [" / ".join(parts) for parts in keys], np.bincount(own[able], minlength=len(keys))
     empty = np.flatnonzero(takers == 0)
     what = "nobody responded" if key.endswith(".classes") else "nobody's eligibility is known"
+    if (taking[rows] & (takers[own] == 0)).any():
+        what += " (apart from households with a weight of zero)"
+    weightless = (takers > 0) & (np.bincount(own, weight) == 0)  # no neighbour's weight may go there
     if len(empty) and policy == "fail":
         message = f"In these classes {what}: {listing(names[k] for k in empty)}."
         raise InputError(
             Problem(message, 'Join classes, or set design.lonely_strata to "collapse".', key=key)
         )
-    joined = collapse(keys, np.arange(len(keys)), takers, 1, np.zeros(len(keys), dtype=bool))
+    joined = collapse(keys, np.arange(len(keys)), takers, 1, weightless)
     if len(empty):
         hosts = hosts_of(joined, takers)[empty]
         pairs = [f"{names[k]} to {names[host]}" for k, host in zip(empty, hosts, strict=True)]

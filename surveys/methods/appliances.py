@@ -13,6 +13,7 @@ from core.warnings import WarningKind
 from core.workspace import Warn, Workspace
 from surveys.methods.appliance_rules import built_table
 from surveys.methods.energy import GJ_PER, Converter, UnitError, report_assumed
+from surveys.methods.given_weights import weightless
 from surveys.methods.households import with_owners
 from surveys.methods.sample import household_table, outcomes
 from surveys.methods.shared_totals import read_sharing, share_out
@@ -28,7 +29,10 @@ IMPLAUSIBLE_GJ = 1000  # an assumption: about 170 stacked m3 of firewood
 
 
 def read_appliances(workspace: Workspace) -> pd.DataFrame:
-    """One row for each appliance and fuel. `household` is the position among the respondents."""
+    """One row for each appliance and fuel. `household` is the position among the respondents.
+
+    A respondent with a weight of zero has no rows, so it is never a donor and never helps to fill a cell.
+    """
     return workspace.once(_read_appliances).copy(deep=False)
 
 
@@ -37,6 +41,7 @@ def _read_appliances(workspace: Workspace) -> pd.DataFrame:
     assert settings is not None
     households, ids = household_table(workspace)
     responded = outcomes(households) == "yes"
+    counts = ~weightless(households, workspace.settings)
     households.check()
     table = built_table(workspace) if settings.rules else given_table(workspace)
     table.require(*REQUIRED)
@@ -96,6 +101,7 @@ def _read_appliances(workspace: Workspace) -> pd.DataFrame:
         "belong to households that did not respond, and were left out",
         warn,
     )
+    kept = kept & counts[position]
     twins = rows.drop(columns="row").duplicated().to_numpy() & (rows["energy_gj"] > 0).to_numpy()
     twins = twins & (rows["total"] < 0).to_numpy()
     twins = twins & (not settings.rules)  # which warn of an amount that they count twice

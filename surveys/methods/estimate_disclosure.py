@@ -120,8 +120,9 @@ class Disclosure:
             return False
         chosen = [each.holds.astype(np.intp) for each in subject.verdicts.values() if is_narrowed]
         if self._table.has("region"):
-            region, _ = self._variables.domains(["region"])
-            for holds in chosen:
+            weighs = self._variables.weighs
+            region = self._variables.domains(["region"])[0][weighs]
+            for holds in (each[weighs] for each in chosen):
                 in_one = min(len(np.unique(region[holds == side])) for side in (0, 1)) == 1
                 if (in_one and len(np.unique(region)) > 1) or _follows(holds, region):
                     return True

@@ -15,7 +15,7 @@ from surveys.methods import estimators, publication
 from surveys.methods.design import Design
 from surveys.methods.estimate_disclosure import Disclosure
 from surveys.methods.estimators import Result
-from surveys.methods.influence import influential
+from surveys.methods.influence import influential, labelled
 from surveys.methods.subjects import Subject
 from surveys.methods.variables import Variables
 from surveys.methods.weighting import weighted_design
@@ -119,7 +119,7 @@ def _estimate(
     if wanted.statistic == "proportion" or subject.is_quantile:  # no single answer moves these far
         return rows, []
     listed = influential(design, top, bottom.values, wanted.statistic == "total", domain, levels, results[""])
-    return rows, [listed.assign(**labels)[[*labels, *listed]]]
+    return rows, [labelled(listed, labels | {"where": wanted.conditions})]
 
 
 def _with_quality(rows: pd.DataFrame, limits: Reporting) -> pd.DataFrame:
@@ -167,11 +167,9 @@ def _question_domains(design: Design, variables: Variables, subject: Subject, wa
         )
     for name in [*wanted.by, *wanted.where]:
         if variables.is_imputed(name):
-            warn(
-                warnings.DOMAINS_IMPUTED(
-                    f"The errors of estimates by {name} take its imputed values as answered."
-                )
-            )
+            how = "by" if name in wanted.by else "with a condition on"
+            text = f"The errors of estimates {how} {name} take its imputed values as answered."
+            warn(warnings.DOMAINS_IMPUTED(text))
     for name, verdict in subject.verdicts.items():
         if verdict.unseen:
             text = f"{subject.title}: no respondent has {listing(verdict.unseen)} in {name}."

@@ -123,7 +123,8 @@ class Answers:
             return
         unit = self._variables.unit(name)
         about = "1 if the household has one" if name in owns else f"{unit} a year, from the appliances"
-        self._columns[name] = self._data.add(name, measure.values, f"{name}: {about}")
+        values = np.where(self._variables.weighs, measure.values, np.nan)  # their appliances are left out
+        self._columns[name] = self._data.add(name, values, f"{name}: {about}")
         lowered = rows["household"][counted & (rows["energy_gj"] < rows["reported_gj"])]
         self._flag(self._columns[name], measure.imputed, np.isin(np.arange(len(self._table)), lowered))
 

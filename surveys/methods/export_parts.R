@@ -195,6 +195,7 @@ levels_by <- lapply(domains, function(columns) do.call(paste, c(unname(data[colu
 recompute <- function(row) {
   if (is.na(row$estimate)) return(c(NA, NA))
   inside <- if (row$by == "") rep(TRUE, nrow(data)) else levels_by[[row$by]] == row$level
+  inside <- inside & data$weight != 0
   if (row$where != "") inside <- inside & data[[conditions[[row$where]]]] == 1
   if (row$statistic == "proportion") {
     category <- data[[categories[[row$variable]]]]

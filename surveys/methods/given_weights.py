@@ -3,7 +3,7 @@
 import numpy as np
 
 from core import warnings
-from core.arrays import Floats, Ints, Texts, divide
+from core.arrays import Floats, Ints, Mask, Texts, divide
 from core.problems import InputError, Problem
 from core.studyfile.schema import Settings
 from core.tables.table import Table
@@ -55,6 +55,14 @@ def read_weights(
         text = f"{table.name}: respondents with a weight of zero ({zeros.sum():,}) count for nothing."
         warn(warnings.ZERO_WEIGHTS(text, share=zeros.sum() / responded.sum()))
     return np.nan_to_num(weight)
+
+
+def weightless(households: Table, settings: Settings) -> Mask:
+    """The households whose weight is given as zero."""
+    column = settings.design.weight
+    if not (column and households.has(column)):
+        return np.zeros(len(households), dtype=bool)
+    return np.asarray(households.numbers(column) == 0)
 
 
 def scale_factor(weight: Floats, outcome: Texts, stratum: Ints, settings: Settings, warn: Warn) -> float:

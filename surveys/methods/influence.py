@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from core import outputs
 from core.arrays import Floats, Ints, divide, sum_by
 from core.studyfile.sections import Estimate
 from surveys.methods.design import Design
@@ -22,12 +23,18 @@ def on_wood_total(design: Design, variables: Variables, asked: list[Estimate]) -
     if Estimate(statistic="total", variable="wood_gj") in asked or design.table.has("wood_gj"):
         return None
     wood = variables.measure("wood_gj")
-    domain, wood = np.where(np.isnan(wood.values), -1, 0), replace(wood, values=np.nan_to_num(wood.values))
+    domain = np.where(np.isnan(wood.values) | ~variables.weighs, -1, 0)
+    wood = replace(wood, values=np.nan_to_num(wood.values))
     listed = influential(
         design, wood, np.ones(len(domain)), True, domain, [""], total(design, wood, domain, 1)
     )
-    labels = {"statistic": "total", "variable": "wood_gj", "denominator": "", "by": ""}
-    return listed.assign(**labels)[[*labels, *listed.columns]] if len(listed) else None
+    labels = {"statistic": "total", "variable": "wood_gj", "denominator": "", "by": "", "where": ""}
+    return labelled(listed, labels) if len(listed) else None
+
+
+def labelled(listed: pd.DataFrame, labels: dict[str, str]) -> pd.DataFrame:
+    """Rows of influential. `labels` name the estimate."""
+    return listed.assign(**labels)[outputs.INFLUENTIAL.column_names]
 
 
 def influential(

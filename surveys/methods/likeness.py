@@ -90,7 +90,7 @@ def answer_donors(
             steps += [*_narrowing(shared, further, least), (shared, fewest)]
         classes = pd.concat([classes, for_rules], axis=1)
     steps += [*_narrowing([EVERYONE], columns, least), ([EVERYONE], 1)]
-    donors = _find(classes.assign(value=values).assign(**{EVERYONE: 0}), "value", steps)
+    donors = _find(classes.assign(value=values, gives=weight != 0).assign(**{EVERYONE: 0}), "value", steps)
     return _drawn(workspace, donors, weight, header, respondents, np.arange(len(values)), [])
 
 

@@ -23,7 +23,9 @@ def response_classes(sample: Sample, policy: str, warn: Warn, adjusting: bool = 
         message = f"Nobody responded in these strata: {listing(map(sample.stratum_name, silent))}."
         remedy = 'Use coarser strata, or set this to "collapse".'
         raise InputError(Problem(message, remedy, key="design.lonely_strata"))
-    classes = collapse(sample.strata, np.arange(count), respondents, 1, ~eligible)
+    # Respondents whose weights are all zero cannot take a neighbour's weight over.
+    weightless = (respondents > 0) & (np.bincount(sample.stratum, sample.weight * sample.responded) == 0)
+    classes = collapse(sample.strata, np.arange(count), respondents, 1, ~eligible | weightless)
     if len(silent):
         hosts = hosts_of(classes, respondents)[silent]
         pairs = [

@@ -69,7 +69,9 @@ class Propensity:
         with warnings.catch_warnings():
             # A saturated model and a level where all responded both set it warning, and do no harm.
             warnings.simplefilter("ignore")
-            model = GLM(answered / sampled, self.matrix, Binomial(), var_weights=sampled * len(weight))
+            cells = sampled > 0  # the others have only weights of zero
+            rates, sizes = answered[cells] / sampled[cells], sampled[cells] * len(weight)
+            model = GLM(rates, self.matrix[cells], Binomial(), var_weights=sizes)
             result = model.fit(maxiter=200, tol=1e-11)
         fitted = replace(self, coefficients=np.asarray(result.params))
         # statsmodels stops on the deviance, which levels off sooner than the score does.

@@ -43,11 +43,11 @@ class Subject:
         for verdict in verdicts.values():
             fails |= ~verdict.holds & ~verdict.unknown
             empty |= verdict.unknown
-        top, bottom = (replace(each, values=np.nan_to_num(each.values)) for each in (top, bottom))
+        weighs = variables.weighs
+        top, bottom = (replace(each, values=np.nan_to_num(each.values) * weighs) for each in (top, bottom))
         inside, excluded = np.where(empty | fails, -1, domain), np.where(fails, domain, -1)
-        return cls(
-            wanted, top, bottom, categories, levels or [""], inside, excluded, empty & ~fails, verdicts
-        )
+        left_out = empty & ~fails & weighs
+        return cls(wanted, top, bottom, categories, levels or [""], inside, excluded, left_out, verdicts)
 
     @property
     def is_quantile(self) -> bool:

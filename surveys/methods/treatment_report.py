@@ -214,7 +214,8 @@ class _Record:
 
     def _note(self, name: str, done: str, whose: Ints, of_total: float, limit: float = np.nan) -> float:
         share = float(self._weight[whose].sum() / self._weight.sum())
-        figures = {"households": len(whose), "weighted_share": share, "share_of_total": of_total}
+        households = int(self.variables.weighs[whose].sum())
+        figures = {"households": households, "weighted_share": share, "share_of_total": of_total}
         method = imputation_of(self._workspace).method if done == "imputed" else ""
         self.rows.append({"variable": name, "treatment": done, **figures, "limit": limit, "method": method})
         self.imputed[whose] |= done == "imputed"

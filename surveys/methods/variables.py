@@ -47,6 +47,7 @@ class Variables:
     def __init__(self, workspace: Workspace, respondents: Table, weight: Floats | None = None) -> None:
         self._workspace, self._table = workspace, respondents
         self._weight = np.ones(len(respondents)) if weight is None else weight
+        self.weighs: Mask = self._weight != 0  # the others are in no domain and no category
         self.sums, self.owns = derived_sums(workspace.catalogue), ownerships(workspace.catalogue)
         self.in_units = quantities.fuel_amounts(workspace.catalogue)
         self.burns = quantities.fuel_users(workspace.catalogue)
@@ -125,13 +126,13 @@ class Variables:
             gaps = self.measure(name).gaps
         elif (numbers := self.as_numbers(name)) is not None:
             labels = np.where(np.isnan(numbers), "", labels)
-        category, names = _numbered([labels], len(labels))
+        category, names = _numbered([labels], self.weighs)
         return Measure(np.where(category < 0, np.nan, category), gaps), names
 
     def domains(self, by: list[str]) -> tuple[Ints, list[str]]:
-        """Each household's domain, or -1 where a label is empty."""
+        """Each household's domain, or -1 where a label is empty or the weight is zero."""
         if tuple(by) not in self._domains:
-            self._domains[tuple(by)] = _numbered([self.labels(name) for name in by], len(self._table))
+            self._domains[tuple(by)] = _numbered([self.labels(name) for name in by], self.weighs)
         return self._domains[tuple(by)]
 
     def meets(self, name: str, values: list[str]) -> Verdict:
@@ -293,7 +294,8 @@ def _judge_numbers(numbers: Floats, values: list[str]) -> Verdict:
     return Verdict(holds, empty & ~holds, unseen)
 
 
-def _numbered(columns: list[Texts], rows: int) -> tuple[Ints, list[str]]:
-    number, keys = group(columns, rows)
-    whole = np.array([all(key) for key in keys])
-    return np.where(whole, np.cumsum(whole) - 1, -1)[number], ["|".join(key) for key in keys if all(key)]
+def _numbered(columns: list[Texts], counted: Mask) -> tuple[Ints, list[str]]:
+    number, keys = group(columns, len(counted))
+    kept = np.array([all(key) for key in keys]) & (np.bincount(number, counted, len(keys)) > 0)
+    names = ["|".join(keys[place]) for place in np.flatnonzero(kept)]
+    return np.where(kept[number] & counted, np.cumsum(kept)[number] - 1, -1), names

@@ -36,6 +36,7 @@ class Layout:
     stratum: Ints  # for each responding unit
     correction: Floats  # 1 - the share observed over all stages, by stratum; 0 where it adds no variance
     stages: tuple[VarianceStage, ...] = ()
+    weighs: Mask | None = None  # for each responding unit: whether it has any weight
 
     @property
     def sizes(self) -> Ints:
@@ -47,7 +48,8 @@ class Layout:
 
     @property
     def degrees_of_freedom(self) -> int:
-        return max(1, len(self.stratum) - int(np.count_nonzero(self.sizes)))
+        strata = self.stratum if self.weighs is None else self.stratum[self.weighs]
+        return max(1, len(strata) - int(np.count_nonzero(np.bincount(strata))))
 
 
 def lay_out(sample: Sample, classes: Ints, policy: str | None, warn: Warn) -> Layout:
@@ -82,7 +84,8 @@ def lay_out(sample: Sample, classes: Ints, policy: str | None, warn: Warn) -> La
     unobserved = np.sum([stage.reach * stage.correction for stage in stages], axis=0)
     correction = np.zeros(of_household.max() + 1)
     np.maximum.at(correction, of_household[responded], unobserved[responded])
-    return Layout(of_household, unit, of_household[responded][rows], correction, stages)
+    weighs = np.bincount(unit, sample.weight[responded]) > 0
+    return Layout(of_household, unit, of_household[responded][rows], correction, stages, weighs)
 
 
 @dataclass(frozen=True)
