@@ -192,7 +192,8 @@ class Design:
         return workspace
 
     def _estimate(self, statistic: str, variable: str, by: Columns, **keys: Any) -> pd.DataFrame:
-        wanted = plain({"statistic": statistic, "variable": variable, "by": _listed(by), **keys})
+        given = {key: value for key, value in keys.items() if value is not None}
+        wanted = plain({"statistic": statistic, "variable": variable, "by": _listed(by), **given})
         workspace = self._workspace.branch(parse({**self._workspace.bundle.data, "estimates": [wanted]}))
         check(workspace, "estimates")
         with recording() as reads:
