@@ -25,6 +25,7 @@ ROW_NUMBERS = re.compile(r"__index_level_\d+__")  # pandas' index, where it has 
 def names_in(file: TableFile, content: bytes) -> list[str]:
     with _opened(file, content) as source:
         names = [name for name in source.schema_arrow.names if not ROW_NUMBERS.fullmatch(name)]
+        names += _counted_indexes(source)
     if repeated := [name for name, count in Counter(names).items() if count > 1]:
         raise refusal(file, f"Several columns have one name: {listing(repeated)}.", "Rename them.")
     return names
@@ -43,10 +44,31 @@ def read_records(
             raise refusal(file, message, "Leave out the columns that the study does not use.")
         if not about.num_rows:
             raise refusal(file, "The file has no rows.", "Save it again with its data.")
-        records = source.read(names, use_threads=False)
+        counted = _counted_indexes(source)
+        records = source.read([name for name in names if name not in counted], use_threads=False)
         rows = np.arange(about.num_rows) if chosen is None else np.asarray(chosen)
-        cells = {name: _cells(records[name].take(rows).combine_chunks()) for name in names}
+        cells = {name: _cells(records[name].take(rows).combine_chunks()) for name in records.column_names}
+        for name in counted.keys() & names:
+            start, step = counted[name]
+            cells[name] = _cells(pa.array(start + step * rows))
     return Columns(all_names, cells, rows, header=-1)
+
+
+def _counted_indexes(source: Any) -> dict[str, tuple[int, int]]:
+    """Of a named index such as 101, 102, 103, pandas stores only the start and the step."""
+    schema = source.schema_arrow
+    try:
+        indexes = [each for each in (schema.pandas_metadata or {})["index_columns"] if isinstance(each, dict)]
+        return {
+            each["name"]: (int(each["start"]), int(each["step"]))
+            for each in indexes
+            if isinstance(each["name"], str)
+            and each["name"] not in schema.names
+            # Another program may have dropped rows, and kept the note as it was.
+            and len(range(each["start"], each["stop"], each["step"])) == source.metadata.num_rows
+        }
+    except (KeyError, TypeError, ValueError):
+        return {}
 
 
 @contextmanager
