@@ -41,6 +41,12 @@ WEIGHTS_NEAR_ONE = WarningKind(
     "design.scale_to",
     public=True,
 )
+WAVE_SCALED_ALIKE = WarningKind(
+    "wave_scaled_alike",
+    "A wave's weights were scaled to the same number of households as the study's own survey.",
+    "waves",
+    public=True,
+)
 ZERO_WEIGHTS = WarningKind(
     "zero_weights", "Respondents with a weight of zero count for nothing.", "design.weight", public=False
 )

@@ -98,6 +98,15 @@ def check_waves(workspace: Workspace) -> None:
                         "It has no known totals, so unlike the study's own survey it is not calibrated."
                     )
                 )
+            scale_to = own.settings.design.scale_to
+            if scale_to and scale_to == workspace.settings.design.scale_to and not wave.totals:
+                own.warn(
+                    warnings.WAVE_SCALED_ALIKE(
+                        f"Its weights were scaled to {scale_to:,.0f} households, as the study's own were, so "
+                        "the trend leaves out any change in their number. To give that year's, set scale_to "
+                        "in a design of the wave's own."
+                    )
+                )
             calibrated(own)
             read_appliances(own)
             if wave.panel and workspace.settings.households:
