@@ -17,7 +17,6 @@ class FilledTable(Table):
         in_file[self._kept] = in_file[self._kept[origins]]
         self._origins[header] = in_file
 
-    def _whole(self, name: str, required: bool, stored: bool = False) -> Cells:
-        cells = super()._whole(name, required, stored)
-        origins = self._origins.get(self.find(name) or "")
+    def _cells(self, header: str, stored: bool) -> Cells:
+        cells, origins = super()._cells(header, stored), self._origins.get(header)
         return cells if origins is None else cells.take(origins)

@@ -20,6 +20,7 @@ from core.workspace import Workspace
 from stock.methods.cube import filtered
 from stock.methods.observations import SURVEY
 from stock.methods.pools import Filters, Pools
+from surveys.methods.estimate_disclosure import rules_on
 from surveys.methods.quantities import EMITTED
 
 
@@ -95,7 +96,7 @@ def _splitting(whole: Workspace, pools: Pools, rows: pd.DataFrame, variable: str
 
 def _cells_behind(whole: Workspace, variable: str) -> Filters | None:
     """The cells that a variable adds up or counts, or None if it has nothing to do with them."""
-    catalogue, appliances = whole.catalogue, whole.settings.appliances
+    catalogue = whole.catalogue
     things: dict[str, Filters] = {
         **{name: {"fuel": fuels} for name, fuels in catalogue.balance_lines.items()},
         **{name: {"appliance": [name]} for name in catalogue.appliances},
@@ -105,7 +106,7 @@ def _cells_behind(whole: Workspace, variable: str) -> Filters | None:
     for name, cells in things.items():
         if variable == f"has_{name}" or variable in (f"{name}_{unit}" for unit in UNITS):
             return cells
-    rules = [rule for rule in (appliances.rules if appliances else ()) if code(rule.amount) == variable]
+    rules = rules_on(whole.settings, variable)
     if not rules:
         return None
     named = {key: [getattr(rule, key) for rule in rules] for key in ("appliance", "fuel")}

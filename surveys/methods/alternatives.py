@@ -108,11 +108,11 @@ class Alternatives:
     @cached_property
     def _class_of(self) -> Ints:
         """By respondent; it means something for the recipients only."""
-        return np.asarray(self.pools.taking @ np.arange(self.pools.taking.shape[1])).astype(np.intp)
+        return np.asarray(self.pools.taking @ np.arange(self.pools.taking.shape[1]), dtype=np.intp)
 
     def _with_answers(self, classes: Ints) -> Ints:
         count = self.answers.shape[1]
-        return (classes[:, None] * count + np.arange(count)).ravel()
+        return np.asarray(classes[:, None] * count + np.arange(count)).ravel()
 
 
 @dataclass(frozen=True)
@@ -176,7 +176,7 @@ def _alternatives(workspace: Workspace) -> list[Alternatives]:
         pools, recipient = Gaps.of(donors, np.arange(count), np.ones(count), count), donors.filled
         if pools is None:
             continue
-        examples, answers = _answers(respondents, header, donors, np.unique(pools.giver))
+        examples, answers = tried_answers(respondents, header, donors, np.unique(pools.giver))
         parts = []
         for number, example in enumerate(examples):
             table = with_other_answers(workspace, header, np.where(recipient, example, np.arange(count)))
@@ -189,10 +189,12 @@ def _alternatives(workspace: Workspace) -> list[Alternatives]:
     return found
 
 
-def _answers(respondents: Table, header: str, donors: Donors, givers: Ints) -> tuple[Ints, Floats]:
+def tried_answers(respondents: Table, header: str, donors: Donors, givers: Ints) -> tuple[Ints, Floats]:
     """A donor with each answer that is tried, and how far each respondent gives each of those answers."""
     is_text = numbers_or_none(respondents, header) is None
-    values = pd.factorize(respondents.labels(header), sort=True)[0] if is_text else donors.values
+    values = donors.values
+    if is_text:
+        values = pd.factorize(respondents.labels(header), sort=True)[0].astype(float)
     tried, first = np.unique(values[givers], return_index=True)
     if len(tried) > MOST_ANSWERS and not is_text:
         kept = np.linspace(0, len(tried) - 1, MOST_ANSWERS).round().astype(np.intp)

@@ -1,6 +1,7 @@
 """Build the appliance table from a file with a row for each household or each stove, by the study's rules."""
 
 from collections import defaultdict
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -12,15 +13,14 @@ from core.problems import InputError, Problem, listing
 from core.studyfile.sections import APPLIANCE_COLUMNS, Rule
 from core.tables.columnar import Columns, number_cells, text_cells
 from core.tables.conditions import judge
-from core.tables.ids import match_ids
 from core.tables.names import code
 from core.tables.source import Reading, TableFile
 from core.tables.table import Table
 from core.warnings import WarningKind
 from core.workspace import Warn, Workspace
-from surveys.methods.completion import for_rules
-from surveys.methods.households import with_owners
+from surveys.methods.completion import answers_of, for_rules
 from surveys.methods.sample import household_table, outcomes
+from surveys.methods.stove_rows import stove_rows
 
 NUMBERS: dict[str, dict[str, Any]] = {
     "installed_year": {},
@@ -57,7 +57,7 @@ def _apply(workspace: Workspace) -> tuple[str, pd.DataFrame]:
     wide.require(*(rule.amount for rule in rules))
     amounts: dict[str, Floats] = {}
     counted: dict[str, Floats] = defaultdict(lambda: np.zeros(len(wide)))
-    pooled: dict[str, Floats] = defaultdict(lambda: np.zeros(len(wide)))  # a shared total counts once
+    pooled: dict[str, dict[str, Floats]] = defaultdict(dict)  # a shared total counts once for each fuel
     unsure: dict[str, Mask] = defaultdict(lambda: np.zeros(len(wide), np.bool_))
     parts = []
     for number, rule in enumerate(rules, 1):
@@ -69,40 +69,23 @@ def _apply(workspace: Workspace) -> tuple[str, pd.DataFrame]:
         if not fits.any():
             warn(warnings.RULE_FITS_NOBODY(f"Appliance rule {number} fits no household."))
         if rule.shared_total:
-            pooled[column] = np.maximum(pooled[column], fits * rule.share)
+            fuel = rule.fuel or ""
+            pooled[column][fuel] = np.maximum(pooled[column].get(fuel, 0.0), fits * rule.share)
         else:
             counted[column] += fits * rule.share
+            if _is_of_household(workspace, column):
+                _refuse_repeated_total(wide, ids, fits & responded & (amount != 0), rule, number)
         unsure[column] |= might
         parts.append(_rows(wide.take(fits), rule, ids[fits], amount[fits]).assign(rule=number))
     wide.check()
 
-    def point_out(kind: WarningKind, rows: Mask, what: str, share: float | None = None) -> None:
-        if (rows := rows & responded).any():
-            whose = dict.fromkeys(ids[rows])
-            text = f"{wide.name}: {what}, for these households ({len(whose):,}): {listing(whose)}."
-            warn(kind(text, share=share))
-
     for column, amount in amounts.items():
-        used, share = amount > 0, counted[column] + pooled[column]
-        lost, twice = used & (share < 1 - 1e-3), used & (share > 1 + 1e-3)
-        part = (amount * (1 - share))[lost & responded].sum() / (amount[used & responded].sum() or 1)
-        point_out(
-            warnings.AMOUNTS_NOT_CAUGHT,
-            lost,
-            f"no rule catches {part:.1%} of the amounts in {column}, which is left out",
-            part,
-        )
-        point_out(warnings.AMOUNTS_COUNTED_TWICE, twice, f"several rules count the same amount in {column}")
-        point_out(
-            warnings.NEGATIVE_AMOUNTS,
-            amount < 0,
-            f"negative values of {column} were taken as no fuel, though they may be codes",
-        )
-        point_out(
-            warnings.RULE_UNDECIDED,
-            unsure[column] & (share == 0) & np.isnan(amount),
-            f"empty cells leave open whether a rule on {column} applies, and it was taken not to",
-        )
+        if _is_of_household(workspace, column):
+            use = _of_households(workspace, column, counted[column], pooled[column], unsure[column])
+        else:
+            share = sum(pooled[column].values(), counted[column])
+            use = _Use(wide.name, ids, responded, amount, share, unsure[column])
+        _question_use(use, column, warn)
     rows = pd.concat(parts).sort_values(["row", "rule"], ignore_index=True)
     rows = rows.fillna({name: "" for name in rows if name not in ("amount", *NUMBERS)})
     if "appliance_id" in rows:
@@ -110,6 +93,81 @@ def _apply(workspace: Workspace) -> tuple[str, pd.DataFrame]:
     if (decimals := workspace.settings.appliances.decimals) is not None:
         rows["amount"] = rows["amount"].round(decimals)
     return wide.name, rows[[*(name for name in APPLIANCE_COLUMNS if name in rows), "rule", "row"]]
+
+
+@dataclass(frozen=True)
+class _Use:
+    """What the rules made of a column of amounts. Arrays have an entry for each row of its file."""
+
+    file: str
+    ids: Texts
+    responded: Mask
+    amount: Floats
+    share: Floats  # of the amount, that the rules count
+    unsure: Mask  # a rule might have applied, but for an empty cell
+
+
+def _is_of_household(workspace: Workspace, column: str) -> bool:
+    """Whether the rules read an appliance file, but take this amount from the household table."""
+    assert workspace.settings.appliances is not None
+    return bool(workspace.settings.appliances.file) and not stove_rows(workspace).table.has(column)
+
+
+def _refuse_repeated_total(wide: Table, ids: Texts, fits: Mask, rule: Rule, number: int) -> None:
+    again = pd.Index(ids[fits]).duplicated()
+    if again.any():
+        message = (
+            f"{rule.amount} is one amount for the household, and the rule would count it again for these "
+            f"rows of {wide.name}: {listing(wide.rows[fits][again])}."
+        )
+        remedy = "Set shared_total = true, so that a household's appliances share it."
+        raise InputError(Problem(message, remedy, key=f"appliances.rules.{number}.amount", value=rule.amount))
+
+
+def _of_households(
+    workspace: Workspace, column: str, counted: Floats, pooled: dict[str, Floats], unsure: Mask
+) -> _Use:
+    """From the rows of the appliance file. No rule catches the amount of a household that has none."""
+    households, ids = household_table(workspace)
+    places = stove_rows(workspace).places
+
+    def by_household(values: Floats | Mask, how: str) -> Floats:
+        found = pd.Series(values, dtype=float).groupby(places).agg(how)
+        return np.asarray(found.reindex(range(len(ids)), fill_value=0.0), dtype=np.float64)
+
+    amount, responded = for_rules(workspace, households).numbers(column), outcomes(households) == "yes"
+    households.check()
+    share = sum((by_household(each, "max") for each in pooled.values()), by_household(counted, "sum"))
+    return _Use(households.origin(column)[0], ids, responded, amount, share, by_household(unsure, "max") > 0)
+
+
+def _question_use(use: _Use, column: str, warn: Warn) -> None:
+    def point_out(kind: WarningKind, rows: Mask, what: str, share: float | None = None) -> None:
+        if (rows := rows & use.responded).any():
+            whose = dict.fromkeys(use.ids[rows])
+            text = f"{use.file}: {what}, for these households ({len(whose):,}): {listing(whose)}."
+            warn(kind(text, share=share))
+
+    amount, share, used = use.amount, use.share, use.amount > 0
+    lost, twice = used & (share < 1 - 1e-3), used & (share > 1 + 1e-3)
+    part = (amount * (1 - share))[lost & use.responded].sum() / (amount[used & use.responded].sum() or 1)
+    point_out(
+        warnings.AMOUNTS_NOT_CAUGHT,
+        lost,
+        f"no rule catches {part:.1%} of the amounts in {column}, which is left out",
+        part,
+    )
+    point_out(warnings.AMOUNTS_COUNTED_TWICE, twice, f"several rules count the same amount in {column}")
+    point_out(
+        warnings.NEGATIVE_AMOUNTS,
+        amount < 0,
+        f"negative values of {column} were taken as no fuel, though they may be codes",
+    )
+    point_out(
+        warnings.RULE_UNDECIDED,
+        use.unsure & (share == 0) & np.isnan(amount),
+        f"empty cells leave open whether a rule on {column} applies, and it was taken not to",
+    )
 
 
 def _named_by_row(rows: pd.DataFrame, rules: list[Rule]) -> "pd.Series[str]":
@@ -131,26 +189,14 @@ def _wide_table(workspace: Workspace) -> tuple[Table, Texts, Mask]:
             message = "The rules read the household table, so how to read an appliance file has no effect."
             raise InputError(Problem(message, "Set it for the household table.", key="reading.appliances"))
         return for_rules(workspace, households), ids, responded
-    assert settings.households is not None
-    wide = workspace.table("appliances", [rule.amount for rule in settings.appliances.rules])
-    key = settings.appliances.columns.get("household_id")
-    if key is None:
-        wide = with_owners(wide, settings.households)
-        key = settings.households.id_name if wide.has(settings.households.id_name) else "household_id"
-    owners = wide.identifiers(key)
-    wide.check()
-    households.check()
-    match = match_ids(owners, ids, wide.name, households.name)
-    for warning in match.warnings:
-        workspace.warn(warning)
-    owners = np.where(match.places < 0, owners, ids[match.places])
+    stoves = stove_rows(workspace)
+    wide, owners = stoves.table, stoves.owners
     _question_repeats(wide, owners, workspace.warn)
-    # A rule may also ask about the household, as for its main heating.
-    rules = settings.appliances.rules
-    asked = [name for rule in rules for name in (*rule.when, *rule.unless, *rule.columns.values())]
+    # A rule may also ask about the household, as for its main heating or for all the wood that it burns.
+    asked = [name for rule in settings.appliances.rules for name in (*answers_of(rule), rule.amount)]
     of_household = {name: households.find(name) or "" for name in asked if not wide.has(name)}
     of_household = {code(name): header for name, header in of_household.items() if header}
-    wide = wide.with_columns_of(households, of_household, match.places).questioned()
+    wide = wide.with_columns_of(for_rules(workspace, households), of_household, stoves.places).questioned()
     if absent := sorted(set(ids[responded]) - set(owners)):
         workspace.warn(
             warnings.RESPONDENTS_WITHOUT_ROWS(

@@ -18,6 +18,7 @@ from core.tables.filled import FilledTable
 from core.tables.table import Table
 from core.workspace import Workspace
 from surveys.methods.donors import Donors
+from surveys.methods.households import derived_again, headers_behind
 from surveys.methods.likeness import (
     AMOUNTS_GIVEN,
     OTHER_ANSWERS,
@@ -28,8 +29,10 @@ from surveys.methods.likeness import (
 )
 from surveys.methods.pxweb import downloaded_variables, totals_table
 from surveys.methods.sample import outcomes, read_sample
+from surveys.methods.stove_rows import stove_rows
 
 SIZES = 4  # the classes of equal count into which the amounts are cut
+MOST_CODES = 10  # a column with more distinct values is taken as a quantity
 KINDS = ("appliance", "fuel", "unit", "role")  # what a rule may take from a column of categories
 
 
@@ -45,11 +48,12 @@ class Completed:
     def respondents(self) -> Table:
         return self.table.take(self.responded)
 
-    def copying(self, header: str, origins: Ints) -> "Completed":
-        """Each respondent takes the cell of the respondent that it has in `origins`."""
+    def copying(self, workspace: Workspace, header: str, origins: Ints) -> "Completed":
+        """Each respondent takes the cell of the respondent that it has in `origins`. Formulas follow."""
         places, in_table = np.flatnonzero(self.responded), np.arange(len(self.table))
         in_table[places] = places[origins]
-        return replace(self, table=FilledTable(self.table, header, in_table))
+        table = FilledTable(self.table, header, in_table)
+        return replace(self, table=derived_again(workspace.settings.households, table, header))
 
 
 class Supposing(Workspace):
@@ -102,22 +106,38 @@ def calibrated_columns(workspace: Workspace, households: Table) -> list[str]:
         return []
     margins = downloaded_variables(workspace) or totals_table(workspace, households).distinct("variable")[0]
     names = [*margins, *(part.strip() for margin in margins for part in margin.split("|"))]
-    return _among(listed, names, households)
+    return _among(workspace, listed, names, households)
 
 
 def read_by_rules(workspace: Workspace, households: Table) -> list[str]:
     """The imputed columns that the rules see. Amounts come last, since their donors share the answers."""
     listed, appliances = _drawn_columns(workspace, households), workspace.settings.appliances
-    if not listed or not appliances or appliances.file:
+    if not listed or not appliances or not appliances.rules:
         return []
-    answers = _among(listed, [name for rule in appliances.rules for name in answers_of(rule)], households)
-    amounts = _among(listed, [rule.amount for rule in appliances.rules], households)
+    asked = [name for rule in appliances.rules for name in answers_of(rule)]
+    answers = _among(workspace, listed, of_households(workspace, asked), households)
+    asked = [rule.amount for rule in appliances.rules]
+    amounts = _among(workspace, listed, of_households(workspace, asked), households)
     answers = [header for header in answers if header not in amounts]
     return answers + amounts if imputation_of(workspace).method == "like_households" else answers
 
 
 def answers_of(rule: Rule) -> list[str]:
     return [*rule.when, *rule.unless, *rule.columns.values()]
+
+
+def of_households(workspace: Workspace, names: list[str]) -> list[str]:
+    """Of these names in rules, those that are not columns of an appliance file."""
+    appliances = workspace.settings.appliances
+    if not (appliances and appliances.rules and appliances.file):
+        return names
+    return [name for name in names if not stove_rows(workspace).table.has(name)]
+
+
+def behind(workspace: Workspace, table: Table, names: Iterable[str]) -> set[str]:
+    """The headers of these household columns, and of all that they are derived from."""
+    settings = workspace.settings.households
+    return {header for name in set(names) for header in headers_behind(settings, table, name)}
 
 
 def numbers_or_none(table: Table, name: str) -> Floats | None:
@@ -148,8 +168,8 @@ def _drawn_columns(workspace: Workspace, households: Table) -> list[str]:
     return list(dict.fromkeys(filter(None, map(households.find, settings.variables))))
 
 
-def _among(headers: list[str], names: Iterable[str], table: Table) -> list[str]:
-    named = set(map(table.find, names))
+def _among(workspace: Workspace, headers: list[str], names: Iterable[str], table: Table) -> list[str]:
+    named = behind(workspace, table, names) if headers else set()
     return [header for header in headers if header in named]
 
 
@@ -158,7 +178,7 @@ def _needed_first(workspace: Workspace, households: Table) -> list[str]:
     names = ["region"] if workspace.settings.has_survey_activity else []
     if imputation_of(workspace).method == "like_households":
         names += class_columns(workspace, households)
-    classes = _among(_drawn_columns(workspace, households), names, households)
+    classes = _among(workspace, _drawn_columns(workspace, households), names, households)
     return list(dict.fromkeys([*classes, *calibrated_columns(workspace, households)]))
 
 
@@ -174,7 +194,7 @@ def _for_rules(workspace: Workspace, supposed: Mapping[str, Ints] | None = None)
     done = workspace.once(_for_weighting)
     for header in read_by_rules(workspace, done.table):
         if supposed and header in supposed:
-            done = done.copying(header, supposed[header])
+            done = done.copying(workspace, header, supposed[header])
         elif header not in done.donors:
             done = _filled(workspace, done, header)
     return done
@@ -188,7 +208,7 @@ def _filled(workspace: Workspace, done: Completed, header: str) -> Completed:
     likeness = _as_rules_see_them(workspace, respondents, header, np.isnan(values))
     donors = require_donors(answer_donors(workspace, respondents, header, values, weight, likeness), header)
     assert donors.chosen is not None
-    return replace(done.copying(header, donors.chosen), donors=done.donors | {header: donors})
+    return replace(done.copying(workspace, header, donors.chosen), donors=done.donors | {header: donors})
 
 
 def _as_rules_see_them(
@@ -203,19 +223,24 @@ def _as_rules_see_them(
     amounts: dict[str | None, Floats] = {}
     answers, answered = [], np.zeros(count, dtype=bool)
     for rule in appliances.rules:
-        if header not in map(respondents.find, [*answers_of(rule), rule.amount]):
+        own = of_households(workspace, [*answers_of(rule), rule.amount])
+        following = [name for name in own if header in behind(workspace, respondents, [name])]
+        if not following:
             continue
-        if respondents.find(rule.amount) != header:
+        others = set(own) - set(following)
+        if rule.amount in others:
             amounts[respondents.find(rule.amount)] = respondents.numbers(rule.amount)
+        elif rule.amount not in own:
+            amounts[rule.amount] = stove_rows(workspace).summed(rule.amount)[read_sample(workspace).responded]
         for name, values in [*rule.when.items(), *rule.unless.items()]:
-            if respondents.find(name) != header:
+            if name in others:
                 verdict = judge(respondents, name, values)
                 answers += [verdict.holds, verdict.unknown]
                 answered |= ~verdict.unknown
-        for kind, name in rule.columns.items():
-            if kind in KINDS and respondents.find(name) != header:
-                answers.append(respondents.labels(name))
-                answered |= answers[-1] != ""
+        kinds = [name for kind, name in rule.columns.items() if kind in KINDS and name in others]
+        for name in [*kinds, *_codes_beside(workspace, respondents, following, header)]:
+            answers.append(respondents.labels(name))
+            answered |= answers[-1] != ""
 
     given = np.array(list(amounts.values())).reshape(len(amounts), count)
     has_amount = ~np.isnan(given).all(axis=0)
@@ -228,6 +253,13 @@ def _as_rules_see_them(
             SIZE_OF_AMOUNTS: np.ceil(rank * SIZES),
         }
     )
+
+
+def _codes_beside(workspace: Workspace, respondents: Table, derived: list[str], header: str) -> list[str]:
+    """The other coded answers in these columns' formulas, as BURNS in `if(BURNS = 1, CORDS * 3.6, 0)`."""
+    sources = sorted(behind(workspace, respondents, derived))
+    others = [name for name in sources if header not in behind(workspace, respondents, [name])]
+    return [name for name in others if len(respondents.distinct(name)[0]) <= MOST_CODES]
 
 
 def _unless_skipped_too(classes: Ints, answered: Mask, empty: Mask) -> Ints:

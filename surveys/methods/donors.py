@@ -36,7 +36,11 @@ class Donors:
         values = rows[column].to_numpy(dtype=float)
         giving, waiting, steps = ~np.isnan(values) & able, np.isnan(values), []
         needed = [*np.broadcast_to(least, len(classings))[:-1], 1]
-        levels = cache(lambda name: pd.factorize(rows[name], sort=True, use_na_sentinel=False)[0])
+
+        @cache
+        def levels(name: str) -> Ints:
+            return pd.factorize(rows[name], sort=True, use_na_sentinel=False)[0]
+
         for columns, enough in zip(classings, needed, strict=True):
             classes = np.zeros(len(rows), dtype=np.intp)
             for name in columns if waiting.any() else []:

@@ -11,14 +11,26 @@ import pandas as pd
 from core import outputs
 from core.arrays import Ints, Mask, group_frame, sum_by
 from core.catalogues import ALL
+from core.studyfile.schema import Settings
+from core.studyfile.sections import Rule
 from core.tables.names import code, label_key
 from core.withholding import with_complements
 from core.workspace import Workspace
 from surveys.methods.design import Design
+from surveys.methods.households import made_from
 from surveys.methods.subjects import Subject
 from surveys.methods.variables import Variables
 
 QUANTILE_FIGURES = ["estimate", "lower", "upper"]
+
+
+def rules_on(settings: Settings, variable: str) -> list[Rule]:
+    """The rules whose amount is this column, or shares a source with it, as cords do with cubic metres."""
+    rules, sources = (
+        settings.appliances.rules if settings.appliances else [],
+        made_from(settings.households, variable),
+    )
+    return [rule for rule in rules if set(sources) & set(made_from(settings.households, rule.amount))]
 
 
 class Disclosure:
@@ -79,8 +91,7 @@ class Disclosure:
         workspace, found = self._workspace, np.zeros(len(self._table), dtype=bool)
         if not (workspace.has(outputs.SURVEY_POOLS) and workspace.settings.appliances):
             return found
-        amounts = {code(rule.amount) for rule in workspace.settings.appliances.rules}
-        if self._table.has(variable) and code(variable) not in amounts:
+        if self._table.has(variable) and not rules_on(workspace.settings, variable):
             return found
         cells = workspace.load(outputs.SURVEY_CELLS).iloc[workspace.load(outputs.SURVEY_POOLS)["source"]]
         cells = cells[cells["wave"] == workspace.settings.study.year]

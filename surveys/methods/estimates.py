@@ -111,7 +111,9 @@ def _estimate(
         support = {
             "where": wanted.conditions,
             "degrees_of_freedom": np.where(n > 0, result.degrees_of_freedom, 0).astype(int),
-            "contributors": sum_by(domain, len(levels), 1.0 * subject.contributing(category)).astype(int),
+            "contributors": np.bincount(
+                domain[subject.contributing(category) & (domain >= 0)], minlength=len(levels)
+            ),
         }
         columns = {**labels, "level": levels, **figures, "n": n, "category": category, **quality, **support}
         frames.append(pd.DataFrame(columns))

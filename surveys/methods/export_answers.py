@@ -70,7 +70,10 @@ class Answers:
         frames, ids = [], self._design.ids
         for name in {**self.names.numbers, **self.names.categories}:
             as_number = name in self.names.numbers
-            measure = self._variables.measure(name) if as_number else self._variables.categories(name)[0]
+            measure, categories = (
+                (self._variables.measure(name), []) if as_number else self._variables.categories(name)
+            )
+            is_numbered = not as_number and bool(self._variables.imputed_sources(name))
             first = 1
             for gaps in measure.gaps.parts if measure.gaps else []:
                 taking, draws = gaps.taking.tocoo(), gaps.draws
@@ -82,7 +85,11 @@ class Answers:
                     else (kind, taking.col, taking.row, taking.data, np.nan),
                 ):
                     columns = {"class": classes + first, "household_id": ids[rows], "amount": amounts}
-                    frames.append(pd.DataFrame({"variable": name, "role": role, **columns, "drawn": drawn}))
+                    category = (
+                        np.array(categories)[amounts.astype(int)] if is_numbered and role == "outcome" else ""
+                    )
+                    columns |= {"drawn": drawn, "category": category}
+                    frames.append(pd.DataFrame({"variable": name, "role": role, **columns}))
                 first += taking.shape[1]
         return frames
 
@@ -100,14 +107,16 @@ class Answers:
             self.left_out.append(header)
             return
         cut, donors = variables.cut(header), variables.donors(header)
-        values: Floats | Texts = variables.labels(header) if donors else texts
+        sources = variables.imputed_sources(header)
+        values: Floats | Texts = variables.labels(header) if donors or sources else texts
         numeric = numeric or bool(cut) or bool(donors and donors.chosen is None)
         if numeric or not (
             variables.as_numbers(header) is None or any(map(IDENTIFIER.fullmatch, set(texts)))
         ):
             values = variables.measure(header).values
         name = self._columns[header] = self._data.add(header, values, f"{header} in {table.name}")
-        self._flag(name, donors.filled if donors else None, cut.households if cut else None)
+        filled = [each.filled for each in ([donors] if donors else sources.values())]
+        self._flag(name, np.any(filled, axis=0) if filled else None, cut.households if cut else None)
 
     def _add_derived(self, name: str, asked: bool) -> None:
         """Only what somebody has or burns: most of the catalogue would be columns of zeros."""

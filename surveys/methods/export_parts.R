@@ -76,7 +76,7 @@ figures <- function(y, x, inside) {
 
 ## imputation
 # An imputed value moves with the mean of its class's donors (Rao and Shao, 1992).
-gaps <- read_table("export_donors.csv", c("variable", "household_id"))
+gaps <- read_table("export_donors.csv", c("variable", "household_id", "category"))
 gaps$row <- match(gaps$household_id, data$household_id)
 by_class <- function(rows, x) rowsum(x, rows$class)[, 1]
 means <- function(donors, w) by_class(donors, w[donors$row] * donors$amount) / by_class(donors, w[donors$row])
@@ -106,6 +106,8 @@ variable <- function(values, name, test = NULL, limit = NULL) {
     share <- takers$amount / ave(takers$amount * !ruled, takers$row, FUN = sum)
     if (!is.null(limit)) share[!is.na(takers$drawn)] <- 0
     takers$amount <- ifelse(ruled, test(takers$amount - if (is.null(limit)) 0 else 1e-9 * abs(limit)), share)
+    named <- takers$category != "" # the outcome of a formula that gives categories
+    takers$amount[named] <- test(takers$category[named])
   }
   list(values = values, donors = donors, takers = takers, draws = draws, pool = pool)
 }

@@ -24,7 +24,7 @@ def degrees_of_freedom(design: Design, domain: Ints, count: int) -> Floats:
         freedom = np.minimum(freedom, copies.degrees_of_freedom)
     if not layout.correction.all():
         # A domain that was counted in full has no error to estimate, so one household is enough for it.
-        is_sampled = sum_by(domain, count, 1.0 - enumerated(design)) > 0
+        is_sampled = sum_by(domain, count, (~enumerated(design)).astype(float)) > 0
         freedom[(freedom == 0) & (units > 0) & ~is_sampled] = 1
     return freedom
 

@@ -52,6 +52,48 @@ def read_households(workspace: Workspace, settings: Households) -> tuple[Table, 
     return table, _unique_ids(table, settings.id_name)
 
 
+def made_from(settings: Households | None, name: str) -> list[str]:
+    """This name, and those of all the columns that it stands for or is derived from, in their plain form."""
+    if settings is None:
+        return [code(name)]
+    with recording():
+        needs = {code(each): sources_of(derivation) for each, derivation in settings.derive.items()}
+        needs |= {
+            code(ours): [theirs] for ours, theirs in settings.columns.items() if code(ours) != code(theirs)
+        }
+    found = [code(name)]
+    for each in found:  # the list grows on the way
+        found += [source for source in dict.fromkeys(map(code, needs.get(each, []))) if source not in found]
+    return found
+
+
+def headers_behind(settings: Households | None, table: Table, name: str) -> list[str]:
+    """The header of this column, if the table has it, and then those that it is derived from."""
+    if settings is None or (header := table.find(name)) is None:
+        return []
+    with recording():
+        needs = {table.find(each): sources_of(derivation) for each, derivation in settings.derive.items()}
+    found = [header]
+    for each in found:
+        sources = dict.fromkeys(map(table.find, needs.get(each, [])))
+        found += [source for source in sources if source and source not in found]
+    return found
+
+
+def derived_again(settings: Households | None, table: Table, changed: str) -> Table:
+    """With the columns that are derived from the one with the header `changed` brought up to date."""
+    if settings is None:
+        return table
+    with recording():
+        derivations, id_name = settings.derive, settings.id_name
+    behind = {name: headers_behind(settings, table, name)[1:] for name in sorted(derivations)}
+    # A column has more behind it than any of its sources, so those come first.
+    for name in sorted(behind, key=lambda name: len(behind[name])):
+        if changed in behind[name]:
+            table = _computed(table, name, derivations[name], id_name, lambda _: None)
+    return table
+
+
 def with_owners(table: Table, settings: Households) -> Table:
     """Another table of the survey, in which `household_id` finds an id of several columns, if it has them."""
     columns = settings.id_columns
@@ -139,6 +181,11 @@ def _with_derived(table: Table, name: str, derivation: Derivation, id_name: str,
     for source in sources_of(derivation):
         if not table.has(source):
             raise _no_such_column(table, source, key)
+    return _computed(table, name, derivation, id_name, warn)
+
+
+def _computed(table: Table, name: str, derivation: Derivation, id_name: str, warn: Warn) -> Table:
+    key = f"households.derive.{name}"
     with recording() as reads:
         note(SETTING, "households", "derive", name)
         if isinstance(derivation, str):
@@ -146,7 +193,7 @@ def _with_derived(table: Table, name: str, derivation: Derivation, id_name: str,
         else:
             values = table.numbers(derivation["column"])
             cells = formulas.classes(values, derivation["classes"], derivation.get("labels", ()))
-    return table.with_column(header or name, cells, reads, derived=True)
+    return table.with_column(table.find(name) or name, cells, reads, derived=True)
 
 
 def _by_formula(table: Table, formula: str, key: str, id_name: str, warn: Warn) -> Cells:

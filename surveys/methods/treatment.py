@@ -103,7 +103,7 @@ class Amounts:
 
         def counted(rows: pd.DataFrame) -> Floats:
             in_use = rows["energy_gj"] != 0 if burning else True
-            return (rows[column].isin(codes) & in_use).to_numpy(dtype=float)
+            return np.asarray(rows[column].isin(codes) & in_use, dtype=np.float64)
 
         counts = np.bincount(self.household, counted(self.rows), len(self.weight))
         values, parts = (counts > 0).astype(float), []

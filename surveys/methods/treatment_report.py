@@ -13,9 +13,10 @@ from core.tables.names import code
 from core.tables.table import Table
 from core.workspace import Workspace
 from surveys.methods import influence
-from surveys.methods.completion import answers_of, calibrated_columns, read_by_rules
+from surveys.methods.completion import answers_of, behind, calibrated_columns, of_households, read_by_rules
 from surveys.methods.design import Design
 from surveys.methods.donors import Donors
+from surveys.methods.households import headers_behind
 from surveys.methods.likeness import (
     AMOUNTS_GIVEN,
     EVERYONE,
@@ -89,6 +90,13 @@ def _imputation_faults(workspace: Workspace, table: Table) -> list[Problem]:
                     remedy = "Take it off the list: imputation.amounts fills the amounts behind it."
                 message = f"{table.name} has no such column."
                 problems.append(Problem(message, remedy, key=f"imputation.{key}", value=name))
+    listed = set(map(table.find, settings.variables if settings else []))
+    for name in settings.variables if settings else []:
+        sources = headers_behind(workspace.settings.households, table, name)[1:]
+        if imputed := [header for header in sources if header in listed]:
+            message = f"{name} is derived from {listing(imputed)}, and follows the imputed values there."
+            remedy = "Take it off the list, or take off the columns that it is derived from."
+            problems.append(Problem(message, remedy, key="imputation.variables", value=name))
     if settings and not settings.variables and not workspace.settings.appliances:
         remedy = "List the household columns to fill, or add the appliance table."
         problems.append(Problem("There is nothing to impute.", remedy, key="imputation.variables"))
@@ -267,12 +275,12 @@ def _warn_of_amounts_as_columns(workspace: Workspace, table: Table) -> None:
     settings = workspace.settings
     if not settings.appliances:
         return
-    amounts = {
-        table.find(name)
-        for name in [*derived_sums(workspace.catalogue), *(rule.amount for rule in settings.appliances.rules)]
-    }
+    rules = settings.appliances.rules
+    named = of_households(workspace, [rule.amount for rule in rules])
+    amounts = behind(workspace, table, [*derived_sums(workspace.catalogue), *named])
     imputed = settings.imputation.variables if settings.imputation else []
-    answers = {table.find(name) for rule in settings.appliances.rules for name in answers_of(rule)}
+    named = of_households(workspace, [name for rule in rules for name in answers_of(rule)])
+    answers = behind(workspace, table, named)
     seen = read_by_rules(workspace, table)
     unseen = [name for name in imputed if table.find(name) in (amounts | answers) - set(seen)]
     cut = [rule.variable for rule in settings.winsorising if table.find(rule.variable) in amounts]

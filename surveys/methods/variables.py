@@ -3,6 +3,7 @@
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from core import catalogues, outputs, warnings
 from core.arrays import Floats, Ints, Mask, Texts, group
@@ -18,7 +19,9 @@ from surveys.methods.completion import numbers_or_none
 from surveys.methods.donors import Donors
 from surveys.methods.energy import UnitError
 from surveys.methods.gaps import Gaps, Measure
+from surveys.methods.households import headers_behind
 from surveys.methods.quantities import EMITTED
+from surveys.methods.rederived import Rederived
 from surveys.methods.treatment import (
     Amounts,
     Cut,
@@ -52,6 +55,7 @@ class Variables:
         self.in_units = quantities.fuel_amounts(workspace.catalogue)
         self.burns = quantities.fuel_users(workspace.catalogue)
         self._donors: dict[str, Donors] = {}
+        self._followers: dict[str, Rederived | None] = {}
         self._domains: dict[tuple[str, ...], tuple[Ints, list[str]]] = {}
 
     @cached_property
@@ -110,13 +114,16 @@ class Variables:
                 donors.completed(self._weight), Gaps.of(donors, np.arange(count), np.ones(count), count)
             )
         cut = self.cut(name)
+        if rederived := self._rederived(name):
+            limit = cut.limit if cut else np.inf
+            return rederived.measure(lambda table: np.minimum(table.numbers(name, booleans=True), limit))
         return Measure(cut.after if cut else self._table.numbers(name, booleans=True))
 
     def labels(self, name: str) -> Texts:
         if not self._table.has(name) or self.cut(name):
             values = self.measure(name).values
             return np.array(["" if np.isnan(value) else f"{value:g}" for value in values], dtype=object)
-        donors, labels = self.donors(name), self._table.labels(name)
+        donors, labels = self.donors(name), self.table_with(name).labels(name)
         return labels if donors is None or donors.chosen is None else labels[donors.chosen]
 
     def categories(self, name: str) -> tuple[Measure, list[str]]:
@@ -127,6 +134,12 @@ class Variables:
         elif (numbers := self.as_numbers(name)) is not None:
             labels = np.where(np.isnan(numbers), "", labels)
         category, names = _numbered([labels], self.weighs)
+        if rederived := self._rederived(name):
+            # Outcomes are numbered as the categories are.
+            numbered = pd.Series(np.arange(len(names), dtype=float), names)
+            gaps = rederived.measure(
+                lambda table: numbered.reindex(np.where(self.weighs, table.labels(name), "")).to_numpy()
+            ).gaps
         return Measure(np.where(category < 0, np.nan, category), gaps), names
 
     def domains(self, by: list[str]) -> tuple[Ints, list[str]]:
@@ -139,7 +152,7 @@ class Variables:
         """Who has one of these values, which are written as in an appliance rule. Treated values count."""
         if self._is_computed(name):
             return _judge_numbers(self.measure(name).values, values)
-        verdict, donors = judge(self._table, name, values), self.donors(name)
+        verdict, donors = judge(self.table_with(name), name, values), self.donors(name)
         if donors is None:
             return verdict
         return Verdict(verdict.holds[donors.chosen], verdict.unknown[donors.chosen], verdict.unseen)
@@ -153,14 +166,14 @@ class Variables:
 
     def as_numbers(self, name: str) -> Floats | None:
         """None for a column of text."""
-        return numbers_or_none(self._table, name)
+        return numbers_or_none(self.table_with(name), name)
 
     def cut(self, name: str) -> Cut | None:
         if (header := self._table.find(name)) is None:
             return self.amounts.cuts.get(code(name))
         for rule in self._workspace.settings.winsorising:
             if self._table.find(rule.variable) == header:
-                return cut_of(rule, self._table.numbers(header, booleans=True), self._weight)
+                return cut_of(rule, self.table_with(header).numbers(header, booleans=True), self._weight)
         return None
 
     def donors(self, name: str) -> Donors | None:
@@ -175,9 +188,34 @@ class Variables:
             self._donors[header] = column_donors(self._workspace, self._table, header, values, self._weight)
         return self._donors[header]
 
+    def table_with(self, name: str) -> Table:
+        """The respondents. If this column is derived from imputed ones, it has followed them there."""
+        rederived = self._rederived(name)
+        return rederived.table if rederived else self._table
+
+    def imputed_sources(self, name: str) -> dict[str, Donors]:
+        """The donors of the columns that this one is derived from, where they filled a cell."""
+        settings = self._workspace.settings
+        if not settings.imputation:
+            return {}
+        sources = {
+            each: self.donors(each) for each in headers_behind(settings.households, self._table, name)[1:]
+        }
+        return {header: donors for header, donors in sources.items() if donors and donors.filled.any()}
+
+    def _rederived(self, name: str) -> Rederived | None:
+        if name not in self._followers:
+            sources, settings = self.imputed_sources(name), self._workspace.settings.households
+            self._followers[name] = (
+                Rederived(settings, self._table, sources, self._weight) if sources else None
+            )
+        return self._followers[name]
+
     def is_imputed(self, name: str) -> bool:
         if not self._table.has(name):
             return bool(self.measure(name).imputed.any())
+        if self._rederived(name):
+            return True
         donors = self.donors(name)
         return bool(donors and donors.filled.any())
 
@@ -267,7 +305,7 @@ class Variables:
                 table.numbers(name, booleans=True)
             return None
         imputation = self._workspace.settings.imputation
-        if imputation and imputation.method == "mean" and self.donors(name):
+        if imputation and imputation.method == "mean" and (self.donors(name) or self._rederived(name)):
             message = "This is imputed with means, which are no categories."
             return Problem(message, 'Set imputation.method to "hot_deck".', key=key, value=name)
         if not grouping and (self._is_modelled(name) or len(set(self.labels(name))) > MOST_CATEGORIES):
