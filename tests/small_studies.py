@@ -738,7 +738,7 @@ IDLE = {
         'sampling = { frame = "frame.csv", size = 9, seed = 5, cluster = "use", per_cluster = 3 }',
         'sampling.cluster_correlation = 0.3\ndesign.probability = "chance"',
     ),
-    "waves without a year": Trial(WEIGHTS, "", "waves"),
+    "waves without a year": Trial(WEIGHTS + "design.replicates.count = 3\n", "", "waves"),
     "a model of response with nobody to weight": Trial(
         'sampling = { frame = "frame.csv", size = 9, seed = 5 }',
         'nonresponse = { method = "propensity", predictors = ["a"], numeric_predictors = ["b"] }\n'

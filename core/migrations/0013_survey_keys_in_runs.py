@@ -5,7 +5,7 @@ from typing import Any
 from django.db import migrations
 
 NATIONAL_MEAN = {"method": "mean", "classes": [], "variables": [], "amounts": True, "least_donors": 1}
-HOUSEHOLDS = {"join": [], "recode": {}, "derive": {}}
+HOUSEHOLDS: dict[str, Any] = {"join": [], "recode": {}, "derive": {}}
 COLLECTION = {  # no run reads these, so they are the defaults
     "answer_min_seconds": 3,
     "pace_min_share": 0.33,

@@ -8,6 +8,7 @@ from pydantic import (
     BaseModel,
     Field,
     ModelWrapValidatorHandler,
+    ValidationInfo,
     field_validator,
     model_validator,
 )
@@ -183,9 +184,12 @@ class Settings(Section):
 
     @field_validator("imputation")
     @classmethod
-    def _defaults_ask_for_nothing(cls, given: sections.Imputation | None) -> sections.Imputation | None:
+    def _defaults_ask_for_nothing(
+        cls, given: sections.Imputation | None, earlier: ValidationInfo
+    ) -> sections.Imputation | None:
         """So that a run, which has its defaults written out, computes what its study does."""
-        return given if given and given.model_dump(exclude_defaults=True) else None
+        only_defaults = given is not None and not given.model_dump(exclude_defaults=True)
+        return None if only_defaults and earlier.data.get("appliances") else given
 
     def with_defaults(self) -> dict[str, Any]:
         """As plain data with every default written out, so that it means the same once a default changes.

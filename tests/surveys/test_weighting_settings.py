@@ -20,6 +20,7 @@ SETTINGS = [
     ("design", {"strata": ["region"], "population": "size", "cluster": "pair", "lonely_strata": "adjust"}),
     ("design", {"strata": ["region"], "cluster": ["pair", "household_id"], "population": ["size", "homes"]}),
     ("design", {"cluster": ["pair", "household_id"], "probability": "chance", "population": "homes"}),
+    ("design", {"weight": "w", "scale_to": 5000}),
     ("design", {"weight": "w", "replicates": {"method": "bootstrap", "count": 20}}),
     ("design", {"weight": "w", "replicates": {"method": "fay", "rho": 0.5, "scale": 0.25, **SUPPLIED}}),
     ("design", {"weight": "w", "replicates": {"method": "jackknife", "scales": [0.5, 0.75], **SUPPLIED}}),
@@ -30,6 +31,7 @@ SETTINGS = [
     ("estimates", [{"statistic": "ratio", "variable": "area", "denominator": "w", "by": ["region", "pair"]}]),
     ("estimates", [{"statistic": "proportion", "variable": "region"}]),
     ("estimates", [{"statistic": "quantile", "variable": "area", "probability": 0.9}]),
+    ("estimates", [{"statistic": "mean", "variable": "area", "by": ["region"], "table": "Floor area"}]),
 ]
 
 
@@ -50,8 +52,9 @@ def study(db):
 
 def test_the_cases_below_name_every_setting():
     named = {name.split(".")[-1] for section, value in SETTINGS for name in typed(section, value)}
+    elsewhere = {"replicates", "pxweb", "where", "labels"}  # the last two: publication/test_tables.py
     for model in ("Design", "Replicates", "Nonresponse", "Calibration", "Trimming", "Estimate"):
-        assert getattr(sections, model).model_fields.keys() - {"replicates", "pxweb"} <= named
+        assert getattr(sections, model).model_fields.keys() - elsewhere <= named
 
 
 @pytest.mark.parametrize(("section", "value"), SETTINGS)

@@ -13,7 +13,7 @@ from core.problems import Problem
 class Command(check.Command):
     help = "Run Django's checks, and say what is wrong with the database, disk, store, broker and workers."
 
-    def handle(self, *app_labels: str, **options: Any) -> None:
+    def handle(self, *app_labels: Any, **options: Any) -> None:
         super().handle(*app_labels, **options)
         if app_labels or options["tags"] or options["list_tags"]:  # these ask for some of Django's alone
             return
