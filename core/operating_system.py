@@ -83,12 +83,9 @@ def interrupt_computing(first_cpu_seconds: float, act: Callable[[], float]) -> N
 
 
 def child_options(sockets: Sequence[int], own_group: bool) -> dict[str, Any]:
-    """For Popen: the child inherits these sockets. In a group of its own, it does not get our Ctrl-C."""
+    """For Popen. In a group of its own, the child does not get our Ctrl-C. Windows hands on no sockets."""
     if sys.platform == "win32":
-        for handle in sockets:
-            os.set_handle_inheritable(handle, True)
-        startup = subprocess.STARTUPINFO(lpAttributeList={"handle_list": list(sockets)})
-        return {"startupinfo": startup, "creationflags": subprocess.CREATE_NEW_PROCESS_GROUP * own_group}
+        return {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP * own_group}
     return {"pass_fds": sockets, "start_new_session": own_group}
 
 

@@ -15,7 +15,7 @@ from django.conf import settings
 from config.serving.broker import FILE_BROKER, celery_url
 from config.serving.child import PYTHON, Child
 from core.jobs.broker import celery_app
-from core.operating_system import WINDOWS, can_fork, end_as_on_ctrl_c, folder_for_sockets
+from core.operating_system import can_fork, end_as_on_ctrl_c, folder_for_sockets
 from core.problems import InputError, Problem
 
 WEB_PROCESSES = 3
@@ -53,10 +53,16 @@ class Supervisor:
             self._children.append(Child(name, [*PYTHON, "-m", "config.serving.worker", str(size), queues]))
 
     def start_web(self, listener: socket.socket, processes: int = WEB_PROCESSES) -> None:
-        """On Windows, processes that accept from one socket can block each other, so there is one."""
-        command = [*PYTHON, "-m", "config.serving.web", str(listener.fileno())]
-        for _ in range(1 if WINDOWS else processes):
-            self._children.append(Child("web", command, [listener.fileno()]))
+        """The processes share the listener. Where they cannot, there is one, and it takes the port over."""
+        web = [*PYTHON, "-m", "config.serving.web"]
+        if can_fork():
+            for _ in range(processes):
+                self._children.append(Child("web", [*web, str(listener.fileno())], [listener.fileno()]))
+            return
+        host, port = listener.getsockname()
+        listener.close()
+        self._children.append(Child("web", [*web, f"{host}:{port}"]))
+        self.watch(until=lambda: _accepts(host, port))
 
     def stop(self) -> None:
         for child in self._children:
@@ -127,8 +133,8 @@ def listen(port: int, host: str = "127.0.0.1") -> socket.socket:
 
 
 def serve(supervisor: Supervisor, listener: socket.socket, processes: int = WEB_PROCESSES) -> None:
-    supervisor.start_web(listener, processes)
     address = "http://{}:{}/".format(*listener.getsockname())
+    supervisor.start_web(listener, processes)
     if settings.HEARTHCOUNT_URL:
         address = f"{settings.HEARTHCOUNT_URL}/, through a proxy to {address}"
     print(f"Hearthcount is at {address} (Ctrl-C stops it)", flush=True)
@@ -157,6 +163,14 @@ def _valkey_server() -> Path | None:
         return Path(get_binary_path())
     except ValkeyBinaryNotFoundError:
         return None
+
+
+def _accepts(host: str, port: int) -> bool:
+    try:
+        socket.create_connection(("127.0.0.1" if host == "0.0.0.0" else host, port), timeout=1).close()
+    except OSError:
+        return False
+    return True
 
 
 def _answers(url: str) -> bool:

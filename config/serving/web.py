@@ -1,4 +1,4 @@
-"""One process of the web server, on a socket that the supervisor has bound: `web.py SOCKET`.
+"""One process of the web server: `web.py SOCKET` on the supervisor's socket, or `web.py HOST:PORT`.
 
 Waitress takes in a whole request before a thread sees it, so a slow or stalled upload holds up no other.
 """
@@ -32,9 +32,11 @@ def main() -> None:
     gc.freeze()  # the libraries' million objects need not be searched for garbage again and again
     gc.set_threshold(10_000)
     announce_when_busy()
+    host, _, number = sys.argv[1].rpartition(":")
+    listener = socket.create_server((host, int(number))) if host else socket.socket(fileno=int(number))
     waitress.serve(
         application,
-        sockets=[socket.socket(fileno=int(sys.argv[1]))],
+        sockets=[listener],
         threads=THREADS,
         connection_limit=MOST_CONNECTIONS,
         asyncore_use_poll=True,
