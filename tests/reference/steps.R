@@ -56,7 +56,16 @@ for (i in seq_len(nrow(cases))) {
     svyby(~y, ~ kind + domain, design, svymean),
     svyby(~y, ~domain, design, svyratio, denominator = ~x)
   )
-  figures <- do.call(rbind, lapply(results, function(each) cbind(coef(each), SE(each), confint(each, df = freedom))))
+  # A domain has the degrees of freedom of its own part of the design. Supplied replicates keep theirs.
+  plain <- svydesign(~unit, strata = ~stratum, weights = ~w, nest = TRUE, data = rows[yes, ])
+  of_domains <- function(by) {
+    if (!case$variance %in% c("linearised", "jackknife")) return(freedom)
+    sapply(split(seq_len(sum(yes)), rows[yes, by]), function(inside) degf(plain[inside, ]))
+  }
+  figures <- do.call(rbind, Map(function(each, df) {
+    margin <- qt(0.975, df) * SE(each)
+    cbind(coef(each), SE(each), coef(each) - margin, coef(each) + margin)
+  }, results, list(freedom, of_domains(c("kind", "domain")), of_domains("domain"))))
   for (category in c(~ I(domain == "a"), ~ I(domain == "b"))) {
     share <- svyciprop(category, design, method = "beta")
     figures <- rbind(figures, c(coef(share), SE(share), confint(share)))
