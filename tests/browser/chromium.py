@@ -22,7 +22,7 @@ def playwright():
 
 def sign_in(page, url, username, password):
     page.goto(f"{url}/login/")
-    page.get_by_label("Username").fill(username)
-    page.get_by_label("Password").fill(password)
-    page.get_by_role("button", name="Sign in").click()
+    page.locator("[name=username]").fill(username)  # by name, since the page follows the browser's language
+    page.locator("[name=password]").fill(password)
+    page.locator("form:has([name=password]) button").click()
     page.wait_for_url(lambda address: "/login/" not in address)
