@@ -35,6 +35,8 @@ def record_visit(
     kept, and the office's outcome stands.
     """
     case = Case.objects.select_for_update().get(pk=case.pk)
+    if case.erased_at:  # it was on a tablet when the household was erased
+        note = ""
     details = {"case": case, "outcome": outcome, "at": at, "appointment_at": appointment_at, "note": note}
     by_office = case.visits.filter(from_office=True).last()
     closed_by_office = by_office is not None and by_office.outcome in CLOSING_OUTCOMES

@@ -1,3 +1,4 @@
+from surveys.models import leaving  # noqa: F401 - it connects a signal
 from surveys.models.backcheck import BackCheck, BackCheckFile, BackCheckSubmission
 from surveys.models.case import Case, Contact, Outcome, Visit
 from surveys.models.interview import Correction, Interview, ReviewEvent, ReviewState

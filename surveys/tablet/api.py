@@ -21,7 +21,7 @@ from surveys.actions.receiving import find_case, records_position
 from surveys.actions.visits import record_visit
 from surveys.models import Channel, FormVersion
 from surveys.models.states import MOVES
-from surveys.tablet import serializers
+from surveys.tablet import notices, serializers
 from surveys.tablet.assignments import assignments, described
 from surveys.tablet.deliveries import deliver
 from surveys.tablet.packages import published_package
@@ -61,6 +61,28 @@ class AssignmentsView(APIView):
         access = study_access(request, slug, "collect")
         work = assignments(access) | {"record_position": records_position(access.study)}
         return Response(serializers.AssignmentsSerializer(work).data)
+
+
+class NoticesView(APIView):
+    authentication_classes = []
+    permission_classes = []
+
+    @extend_schema(
+        tags=TAGS,
+        summary="Ask what a tablet must forget",
+        description="It needs no login: the receipt that came with the assignments stands in for one.",
+        request=serializers.HeldSerializer,
+        responses=serializers.NoticesSerializer,
+    )
+    def post(self, request: Request, slug: str) -> Response:
+        sent = serializers.HeldSerializer(data=request.data)
+        sent.is_valid(raise_exception=True)
+        found = notices.holder_of(sent.validated_data["receipt"], slug)
+        if found is None:
+            raise NotFound("This receipt is not from this study. Sign in, and fetch the assignments again.")
+        study, holder = found
+        answer = notices.notices(study, holder, sent.validated_data["households"])
+        return Response(serializers.NoticesSerializer(answer).data)
 
 
 @method_decorator(never_cache, name="dispatch")

@@ -12,6 +12,7 @@ from surveys.actions.revising import returned_stamp
 from surveys.actions.visits import office_stamp
 from surveys.forms.answers import to_tree
 from surveys.models import BackCheck, Case, FormVersion, Interview, Purpose, ReviewState, Standing
+from surveys.tablet.notices import erasure_stamp, receipt_for
 from surveys.tablet.packages import form_key
 
 
@@ -28,11 +29,13 @@ def assignments(access: Access) -> dict[str, Any]:
         Q(interviewer=access.user) | Q(case__interviewer=access.user), state=ReviewState.RETURNED
     )
     returned = returned.exclude(submissions__standing=Standing.WAITING)  # it is the supervisor's turn
-    returned = returned.select_related("case", "version__questionnaire")
+    returned = returned.filter(erased_at=None).select_related("case", "version__questionnaire")
     return {
         "user": access.user.username,
+        "receipt": receipt_for(access),
+        "erasures": erasure_stamp(access.study),
         "forms": [_form(version) for version in open_versions(access.study)],
-        "cases": described(access.study.cases.filter(interviewer=access.user)),
+        "cases": described(access.study.cases.filter(interviewer=access.user, erased_at=None)),
         "back_checks": _back_checks(access),
         "returned": [_returned(each) for each in returned.prefetch_related("events", "submissions")],
     }

@@ -91,6 +91,20 @@ class AssignmentsSerializer(Serializer):
     cases = AssignedCaseSerializer(many=True)
     back_checks = AssignedBackCheckSerializer(many=True)
     returned = ReturnedInterviewSerializer(many=True)
+    receipt = s.CharField(help_text="Send it to ask what the tablet must forget.")
+    erasures = s.CharField(help_text="When it changes, ask what the tablet must forget.")
+
+
+class HeldSerializer(Serializer):
+    receipt = s.CharField(help_text="As it came with the assignments.")
+    households = s.ListField(child=s.CharField(allow_blank=True, trim_whitespace=False), default=list)
+
+
+class NoticesSerializer(Serializer):
+    withdrawn = s.BooleanField(help_text="Whoever got the receipt may no longer collect.")
+    erasures = s.CharField(help_text="As with the assignments.")
+    erased = s.ListField(child=s.CharField(), help_text="Those of the given households that are erased.")
+    study_erased_at = s.DateTimeField(allow_null=True)
 
 
 class SentAnswersSerializer(Serializer):

@@ -19,6 +19,7 @@ pages: list[URLPattern] = [
 api: list[URLPattern] = [
     path(COLLECT, endpoints.CollectorView.as_view(), name="collector"),
     path(f"{COLLECT}assignments/", endpoints.AssignmentsView.as_view(), name="collect-assignments"),
+    path(f"{COLLECT}notices/", endpoints.NoticesView.as_view(), name="collect-notices"),
     path(f"{COLLECT}household/", endpoints.HouseholdView.as_view(), name="collect-household"),
     path(COLLECT + FORM, endpoints.FormPackageView.as_view(), name="collect-form"),
     path(f"{COLLECT}interviews/", endpoints.InterviewDeliveryView.as_view(), name="collect-interviews"),

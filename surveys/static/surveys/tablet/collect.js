@@ -77,8 +77,11 @@ async function showInterview(id) {
 
 function connection() {
   const { failure, user } = work;
+  const signIn = h("a.button", { href: setup.urls.login }, t("sign_in"));
+  if (work.signing_out) return notice("warning", h("p", {}, t("signed_out_offline")), signIn);
+  if (work.withdrawn) return notice("warning", h("p", {}, t("role_withdrawn")), signIn);
   if (failure?.reason === "signed_out" || (!user && failure)) {
-    return notice("warning", h("p", {}, explained(failure)), h("a.button", { href: setup.urls.login }, t("sign_in")));
+    return notice("warning", h("p", {}, explained(failure)), signIn);
   }
   if (!isSecureContext) return notice("error", t("insecure"));
   return failure && notice(failure.reason === "offline" ? "calm" : "error", explained(failure));
@@ -122,7 +125,7 @@ function showPage(name, id) {
       h("strong", {}, setup.title),
       h(n ? "a.button.waiting" : "a.button", { href: "#/outbox" }, n ? t("unsent_count", { n }) : t("outbox")),
     );
-    fill(status, connection());
+    fill(status, connection(), work.drafts_erased > 0 && notice("calm", t("drafts_erased", { n: work.drafts_erased })));
     if (!foot.querySelector("select:focus")) fill(foot, footer());
     page.update();
   };

@@ -7,7 +7,7 @@ const written = (node) => new XMLSerializer().serializeToString(node);
 const named = (parent, name) => [...(parent?.children ?? [])].filter((child) => child.localName === name);
 
 /** The elements of an interview at a path such as /data/stove[2]/age. A step with no number takes all. */
-function elementsAt(answers, path) {
+export function elementsAt(answers, path) {
   let found = [answers.documentElement];
   for (const step of path.trim().split("/").slice(2)) {
     const [name, place] = step.replace(/^[\w.-]+:/, "").split(/[[\]]/);

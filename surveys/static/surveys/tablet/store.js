@@ -2,7 +2,7 @@
 //
 // records  interviews and visits; `state` goes from draft to outbox to sent
 // files    attachments, by [record id, name]
-// forms    every form version that was fetched, by key; a draft names its own
+// forms    the form versions that were fetched, by key; a draft names its own
 // work     the assignments of whoever signed in last, by study
 
 const STORES = ["records", "files", "forms", "work"];
@@ -58,6 +58,19 @@ const filesOf = (id) => IDBKeyRange.bound([id], [id, []]);
 
 export const read = (store, key) => transact("readonly", async (all) => done(all[store].get(key)));
 export const write = (store, key, value) => transact("readwrite", async (all) => all[store].put(value, key));
+export const all = (store) => transact("readonly", async (stores) => done(stores[store].getAll()));
+
+/** Changes a study's assignments in one step, so that no other tab's change is lost. */
+export const amendWork = (scope, changes) =>
+  transact("readwrite", async ({ work }) => {
+    const held = await done(work.get(scope));
+    if (held) work.put({ ...held, ...changes(held) }, scope);
+  });
+
+export const keepForms = (keys) =>
+  transact("readwrite", async ({ forms }) => {
+    for (const key of await done(forms.getAllKeys())) if (!keys.has(key)) forms.delete(key);
+  });
 
 export const records = (scope) =>
   transact("readonly", async (all) => done(all.records.index("scope").getAll(scope)));

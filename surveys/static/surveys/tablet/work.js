@@ -1,10 +1,11 @@
 // What the tablet knows: who uses it, their assignments, their records, and how the connection stands.
 import { setup } from "./dom.js";
+import { NO_ASSIGNMENTS, dropUnusedForms, fetchFormsAgain, forget } from "./forgetting.js";
 import { Outbox } from "./outbox.js";
 import { Failure, ask, fetchForm } from "./server.js";
 import * as store from "./store.js";
 
-const NOBODY = { user: "", forms: [], cases: [], back_checks: [], returned: [] };
+const NOBODY = { ...NO_ASSIGNMENTS, user: "", sends_for_others: false, withdrawn: false, signing_out: null };
 const REFRESH = 5 * 60_000;
 const SENT_KEPT = 30 * 24 * 3_600_000;
 let refreshing = Promise.resolve();
@@ -14,6 +15,7 @@ export const work = {
   records: [],
   failure: null, // why the server was last out of reach
   installed: false,
+  drafts_erased: 0, // since the page was opened
   changed: () => {},
 };
 
@@ -32,14 +34,30 @@ export function stillReturned() {
 
 export async function reload() {
   const [held, records] = await Promise.all([store.read("work", setup.scope), store.records(setup.scope)]);
-  Object.assign(work, { fetched: null, sends_for_others: false }, NOBODY, held, { records });
+  Object.assign(work, NOBODY, held, { records });
   work.changed();
+}
+
+/**
+ * Ends the login that was left, perhaps offline. The token belongs to that login: if someone has signed in
+ * since, the server refuses it, and theirs stays.
+ */
+async function finishSigningOut() {
+  const token = (await store.read("work", setup.scope))?.signing_out;
+  if (!token) return;
+  const request = { method: "POST", headers: { "X-CSRFToken": token }, redirect: "manual" };
+  const response = await fetch(setup.urls.logout, { ...request, signal: AbortSignal.timeout(10_000) }).catch(() => null);
+  if (response?.type !== "opaqueredirect" && response?.status !== 403) throw new Failure("offline");
+  await store.amendWork(setup.scope, () => ({ signing_out: null }));
+  await reload();
 }
 
 /** Asks who is signed in. Another person's addresses go at once; their unsent work stays. */
 async function connect() {
   try {
+    await finishSigningOut();
     const { user, csrf, sends_for_others } = await ask("");
+    if (work.signing_out) throw new Failure("signed_out"); // it was pressed while the server answered
     if (typeof user !== "string" || !csrf) throw new Failure("no_receipt");
     if (user !== work.user) {
       await store.write("work", setup.scope, { ...NOBODY, user, sends_for_others });
@@ -69,13 +87,32 @@ async function download() {
   }
   const earlier = (form) => work.forms.filter((each) => each.form_id === form.form_id);
   const forms = given.forms.flatMap((form) => (lacking.has(form.key) ? earlier(form) : form));
-  const { sends_for_others } = work;
-  await store.write("work", setup.scope, { ...given, forms, fetched, sends_for_others });
+  // Whoever has signed out meanwhile must not get their addresses back.
+  await store.amendWork(setup.scope, ({ user }) => user === given.user && { ...given, forms, fetched, withdrawn: false });
   for (const { id, sent } of work.records) {
     if (sent < fetched - SENT_KEPT) await store.remove(id, (held) => held.state === "sent");
   }
   await reload();
+  if (given.erasures !== (work.forgotten ?? "") && work.user === given.user) {
+    const { postponed } = await forgetAsTold();
+    await fetchFormsAgain(work);
+    if (!postponed) await store.amendWork(setup.scope, () => ({ forgotten: given.erasures }));
+    await reload();
+  }
   if (lacking.size) throw [...lacking.values()][0];
+}
+
+async function forgetAsTold() {
+  const outcome = await forget();
+  work.drafts_erased += outcome.deleted;
+  await reload();
+  return outcome;
+}
+
+/** A tablet that the server turns away still learns what it must forget. */
+async function noteFailure(error) {
+  work.failure = error;
+  if (["signed_out", "refused_by_server"].includes(error.reason)) await forgetAsTold().catch(() => {});
 }
 
 let queued = false;
@@ -86,7 +123,7 @@ export function refresh() {
   queued = true;
   refreshing = refreshing.then(async () => {
     queued = false;
-    await download().catch((error) => (work.failure = error));
+    await download().catch(noteFailure);
     work.changed();
   });
   return refreshing;
@@ -100,11 +137,19 @@ export const outbox = new Outbox({
 
 export const synchronise = () => Promise.all([outbox.wake(true), refresh()]);
 
+/** The addresses go at once, also offline. The receipt stays, so that erasure still reaches the drafts. */
 export async function signOut() {
-  const { headers } = await connect();
-  await fetch(setup.urls.logout, { method: "POST", headers, redirect: "manual" });
-  await store.write("work", setup.scope, NOBODY);
-  location.assign(setup.urls.login);
+  const token = document.cookie.match(/(?:^|; )csrftoken=(\w+)/)?.[1] ?? "unknown";
+  await store.amendWork(setup.scope, () => ({ ...NOBODY, signing_out: token }));
+  await reload();
+  await dropUnusedForms();
+  try {
+    await finishSigningOut();
+    location.assign(setup.urls.login);
+  } catch (error) {
+    work.failure = error;
+    work.changed();
+  }
 }
 
 export async function start() {
