@@ -19,7 +19,7 @@ usage: hearthcount COMMAND [options]
   web, worker                    its two halves, for a deployment with Redis
   run STUDY.toml --out DIR       run a study and write its result files
       [--no-store] [--no-report]
-  example norway DIR             write a study that runs as it is
+  example NAME DIR               write a study that runs: survey, balance or norway
   compare DIR DIR [--out FILE]   compare the weightings of two such runs
   factors FILE                   check a file of emission factors
   token USERNAME                 print a new API token

@@ -5,7 +5,11 @@ from pathlib import Path
 from core.paths import FIXTURES
 from core.problems import InputError, Problem, listing, suggestion
 
-EXAMPLES = {"norway": "Norway's PM10 from its published wood use and factors"}
+EXAMPLES = {
+    "survey": "A synthetic survey of 300 households, from answers to PM2.5",
+    "balance": "A synthetic energy balance, divided among appliances by shares",
+    "norway": "Norway's PM10 from its published wood use and factors",
+}
 
 
 def example_files(name: str) -> dict[str, bytes]:

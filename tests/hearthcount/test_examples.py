@@ -3,6 +3,7 @@
 import sys
 from unittest.mock import Mock
 
+import pandas as pd
 import pytest
 
 import hearthcount as hc
@@ -58,3 +59,27 @@ def test_the_pages_start_the_example_and_lead_with_its_only_pollutant(page_as):
 
     assert made.status_code == 302
     assert "PM10 by appliance, 2009" in page and "Stove from before 1998" in page
+
+
+def test_the_survey_example_stands_for_its_three_regions(monkeypatch, tmp_path):
+    example(monkeypatch, "survey", tmp_path)
+    households = pd.read_csv(tmp_path / "households.csv")
+    appliances = pd.read_csv(tmp_path / "appliances.csv").merge(households)
+    pellets = appliances[appliances["fuel"] == "wood_pellets"]
+
+    results = hc.run(tmp_path / "study.toml")
+
+    assert results["weights"]["weight"].sum() == pytest.approx(40_000 + 150_000 + 70_000)
+    burnt_tj = results["activity"].groupby("fuel")["energy_tj"].sum()
+    pellets_t = (pellets["amount"] * pellets["dwellings"] / 100).sum()
+    assert 16 < 1000 * burnt_tj["wood_pellets"] / pellets_t < 18  # GJ in a tonne of pellets
+    assert not [warning for warning in results.warnings if "not used" in warning.text]
+
+
+def test_the_balance_example_is_its_balance_times_its_shares(monkeypatch, tmp_path):
+    example(monkeypatch, "balance", tmp_path)
+
+    activity = hc.run(tmp_path / "study.toml")["activity"].groupby(["year", "appliance"])["energy_tj"].sum()
+
+    assert activity[2024, "conventional_stove"] == pytest.approx(0.3 * 14_000)
+    assert activity[2018, "conventional_stove"] == pytest.approx((0.5 - 0.2 * 3 / 9) * 15_300)
