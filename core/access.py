@@ -56,6 +56,11 @@ class Access:
     def sees_households(self) -> bool:
         return "analyse" in self.rights
 
+    @property
+    def shows_fieldwork(self) -> bool:
+        """Its tabs are spared only those who can bring them back, by choosing another checklist."""
+        return self.study.shows_fieldwork or "analyse" not in self.rights
+
     def require(self, right: str) -> "Access":
         if right not in self.rights:
             roles = " or ".join(sorted(RIGHTS[right]))

@@ -8,7 +8,8 @@ from django.urls import reverse
 from django.utils.module_loading import import_string
 
 from core.access import Access
-from core.models import Run, State, Study
+from core.checklists import RUNS_SEARCHED, checklist, first_open
+from core.models import Run, State
 
 # What changes the input of the next run.
 CHANGES = (
@@ -18,8 +19,6 @@ CHANGES = (
     "interview reopened",
     "interview rejected",
 )
-RUNS_SEARCHED = 20
-INPUTS = ("households", "stock", "activity", "plants", "boilers", "local")
 
 
 @dataclass(frozen=True)
@@ -33,7 +32,8 @@ class Step:
 
 def next_steps(access: Access) -> list[Step]:
     sources = [*map(import_string, settings.HEARTHCOUNT_STEPS), _of_runs]
-    steps = [step for source in sources for step in source(access)]
+    # Fieldwork and the checklist may name the same step.
+    steps = list({step.action: step for source in sources for step in source(access)}.values())
     if "manage" in access.rights and not access.study.memberships.exclude(user=access.user).exists():
         why = "Interviewers, supervisors, statisticians and compilers each see their own part."
         steps.append(Step("Add people", why, reverse("people", args=[access.study.slug])))
@@ -80,34 +80,5 @@ def _of_statistician(access: Access) -> Iterator[Step]:
         elif not run.published_at and not run.exports.releases().exists():
             why = "Read its warnings first. Compilers see only what is published."
             yield Step(f"Check and publish run {run.pk}", why, run.get_absolute_url())
-    else:
-        yield from _before_a_run(access, start)
-
-
-def _before_a_run(access: Access, start: str) -> Iterator[Step]:
-    study, given = access.study, access.study.settings
-
-    def section(name: str) -> str:
-        return reverse("section", args=[study.slug, name])
-
-    cases, approved = (
-        study.events.filter(action=name).exists() for name in ("cases loaded", "interview approved")
-    )
-    if not (cases or has_input(study)):
-        yield Step("Upload households", "If the answers were collected elsewhere.", section("households"))
-    if given.get("households") and not (cases or given.get("appliances")):
-        yield Step(
-            "Add the appliances",
-            "Without them a run gives estimates, but no emissions.",
-            section("appliances"),
-        )
-    if (cases or given.get("households")) and not given.get("design"):
-        yield Step(
-            "Describe the sample design", "Its strata and their sizes give the weights.", section("design")
-        )
-    elif approved or has_input(study):
-        yield Step("Start a run", "It computes all that the settings allow.", start)
-
-
-def has_input(study: Study) -> bool:
-    return any(study.settings.get(name) for name in INPUTS)
+    elif item := first_open(checklist(access)):
+        yield Step(item.action, item.why, item.url)

@@ -8,7 +8,8 @@ from django.template.defaultfilters import pluralize
 from django.urls import reverse
 
 from core.access import Access
-from core.next_steps import Step, has_input
+from core.checklists import has_input
+from core.next_steps import Step
 from surveys.actions.backchecks import given_to
 from surveys.actions.cases import collectors
 from surveys.cases.status import ANSWERED
@@ -26,7 +27,7 @@ def steps(access: Access) -> Iterator[Step]:
         study.cases.exists(),
         FormVersion.objects.filter(questionnaire__study=study).exists(),
     )
-    if has_input(study) and not (has_cases or study.questionnaires.exists()):
+    if (has_input(study) or not study.shows_fieldwork) and not (has_cases or study.questionnaires.exists()):
         return  # its answers, if any, were collected elsewhere
 
     def at(page: str, query: str = "") -> str:

@@ -11,7 +11,7 @@ from django.utils.text import slugify
 from core import pipeline
 from core.actions import audit, uploads
 from core.actions.checking import check_change, check_sections
-from core.models import Role, Study
+from core.models import Approach, Role, Study
 from core.problems import InputError, Problem, suggestion
 from core.study_state import refuse_changed, table_digests
 from core.studyfile.bundle import Bundle, base_name, moved_joins
@@ -27,7 +27,9 @@ def find_study(name: str) -> Study:
     raise InputError(Problem("There is no such study.", remedy, value=name))
 
 
-def create_study(*, bundle: Bundle, user: User | None, checked: Workspace | None = None) -> Study:
+def create_study(
+    *, bundle: Bundle, user: User | None, checked: Workspace | None = None, approach: str = ""
+) -> Study:
     """A caller that has already checked the whole study gives its workspace as `checked`, here and below."""
     workspace = checked.for_bundle(bundle) if checked else Workspace(bundle)
     check_sections(workspace, bundle.data)
@@ -37,12 +39,18 @@ def create_study(*, bundle: Bundle, user: User | None, checked: Workspace | None
         stem = slugify(name)[:70] or "study"
         slugs = (stem if number == 1 else f"{stem}-{number}" for number in count(1))
         slug = next(slug for slug in slugs if slug != "new" and not Study.objects.filter(slug=slug).exists())
-        study = Study.objects.create(slug=slug, name=name, settings=bundle.data)
+        study = Study.objects.create(slug=slug, name=name, settings=bundle.data, approach=approach)
         _store_tables(study, workspace, bundle.contents)
         if user:
             study.memberships.create(user=user, role=Role.ADMIN)
         audit.record("study created", user=user, study=study)
     return study
+
+
+def choose_approach(*, study: Study, approach: Approach) -> None:
+    """It changes the checklist and the tabs, and no setting."""
+    study.approach = approach
+    study.save(update_fields=["approach"])
 
 
 def revise_study(
@@ -77,7 +85,7 @@ def revise_study(
             workspace = _checked(locked, sections, contents, checked, accept_faults)
         _refuse_taken(workspace.settings.study.name, study)
         study.settings, study.name = workspace.bundle.data, workspace.settings.study.name
-        study.save()
+        study.save(update_fields=["settings", "name"])
         _store_tables(study, workspace, contents)
         replaced = {name: before.get(name) for name in sections if before.get(name) != sections[name]}
         audit.record("study changed", user=user, study=study, before=replaced, tables=sorted(contents))

@@ -5,12 +5,13 @@ from core.models.job import Job
 from core.models.membership import Membership, Role
 from core.models.run import Run, RunFile, RunInput, State
 from core.models.sent_form import SentForm
-from core.models.study import Study, StudyTable
+from core.models.study import Approach, Study, StudyTable
 from core.models.token import Token
 from core.models.upload import Upload
 from core.models.worker_sign import WorkerSign
 
 __all__ = [
+    "Approach",
     "AuditEvent",
     "FactorPart",
     "FactorTrial",

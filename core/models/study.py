@@ -4,12 +4,21 @@ from django.urls import reverse
 from core.studyfile.bundle import Bundle
 
 
+class Approach(models.TextChoices):
+    """The answer to a new study's one question. It decides what the pages show first, and no result."""
+
+    COLLECT = "collect", "Collect a survey"
+    ANALYSE = "analyse", "Analyse a survey that I have"
+    BALANCE = "balance", "Start from an energy balance"
+
+
 class Study(models.Model):
     """`settings` is the study file's content. The slug stays when the name changes, so links last."""
 
     slug = models.SlugField(max_length=80, unique=True)
     name = models.CharField(max_length=200, unique=True)
     settings = models.JSONField()
+    approach = models.CharField(max_length=10, choices=Approach, blank=True, default="")
     created_at = models.DateTimeField(auto_now_add=True)
 
     class Meta:
@@ -20,6 +29,10 @@ class Study(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("study", args=[self.slug])
+
+    @property
+    def shows_fieldwork(self) -> bool:
+        return self.approach in ("", Approach.COLLECT)
 
     def bundle(self) -> Bundle:
         tables = self.tables.select_related("upload")

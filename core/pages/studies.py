@@ -1,4 +1,4 @@
-"""The list of studies, a new study, and a study's overview."""
+"""The list of studies, and a study's overview."""
 
 from typing import Any
 
@@ -10,22 +10,17 @@ from core import downloads, panels
 from core.access import (
     Access,
     may_create_studies,
-    require_creator,
     runs_for,
     studies_for,
     study_access,
     user_of,
 )
-from core.actions.studies import create_study
-from core.examples import EXAMPLES, example_files
-from core.models import Study
+from core.checklists import SETTINGS_SHOWN, approach_of, checklist, first_open
+from core.models import Approach, Study
 from core.next_steps import latest_published, next_steps
-from core.pages.fields import fields_of, nested
 from core.pages.layouts import PARTS, SECTIONS
-from core.problems import InputError
 from core.results import results_for
-from core.studyfile import sections
-from core.studyfile.bundle import Bundle, base_name, from_files
+from core.studyfile.bundle import Bundle, base_name
 from core.studyfile.schema import table_paths
 
 RUNS_SHOWN, MOST_WITH_STEPS = 50, 5
@@ -38,30 +33,6 @@ def studies(request: HttpRequest) -> HttpResponse:
         (access, next_steps(access) if len(accesses) <= MOST_WITH_STEPS else None) for access in accesses
     ]
     return render(request, "core/studies.html", {"studies": shown, "may_create": may_create_studies(user)})
-
-
-def new_study(request: HttpRequest) -> HttpResponse:
-    user = user_of(request)
-    require_creator(user)
-    fields = [
-        entry
-        for entry in fields_of(sections.Study, ("study",))
-        if entry.path[-1] in ("name", "year", "years")
-    ]
-    problems = []
-    if request.method == "POST":
-        for entry in fields:
-            entry.value = request.POST.get(entry.name, "").strip()
-        try:
-            files = downloads.uploaded_files(request.FILES.getlist("files"))
-            if "example" in request.POST:
-                files = example_files(request.POST["example"])
-            bundle = from_files(files) if files else Bundle({"study": {}} | nested(fields), {})
-            return redirect(create_study(bundle=bundle, user=user))
-        except InputError as error:
-            problems = error.lines()
-    context = {"fields": fields, "examples": EXAMPLES, "problems": problems}
-    return render(request, "core/new_study.html", context, status=400 if problems else 200)
 
 
 def study(request: HttpRequest, slug: str) -> HttpResponse:
@@ -78,7 +49,18 @@ def study(request: HttpRequest, slug: str) -> HttpResponse:
         results = results_for(published, access.sees_households)
         context["headlines"] = panels.headlines(results, panels.main_year(results))
     if "analyse" in access.rights:
-        context["sections"] = _sections(access.study)
+        items, approach = checklist(access), approach_of(access.study)
+        listed = {item.action for item in items}
+        sections = _sections(access.study)
+        context |= {
+            "checklist": items,
+            "due": first_open(items),
+            "steps": [step for step in context["steps"] if step.action not in listed],
+            "approach": approach,
+            "other_approaches": [other for other in Approach if other != approach],
+            "sections": [each for each in sections if each["shown"]],
+            "more_sections": [each for each in sections if not each["shown"]],
+        }
     return render(request, "core/study.html", context)
 
 
@@ -96,7 +78,7 @@ def download(request: HttpRequest, slug: str) -> HttpResponse:
 
 def _sections(study: Study) -> list[dict[str, Any]]:
     files, tables = Bundle(study.settings, {}).settings.files, list(study.tables.order_by("id"))
-    paths = table_paths(study.settings)
+    paths, needed = table_paths(study.settings), SETTINGS_SHOWN[approach_of(study)]
     return [
         {
             "name": name,
@@ -104,6 +86,7 @@ def _sections(study: Study) -> list[dict[str, Any]]:
             "about": about,
             "part": part,
             "set": name in study.settings,
+            "shown": name in study.settings or name in needed,
             "files": [(base_name(files[t.table]), t.rows) for t in tables if paths[t.table][0] == name],
         }
         for part, names in PARTS.items()

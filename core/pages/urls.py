@@ -1,7 +1,7 @@
 from django.contrib.auth import views as auth
 from django.urls import path
 
-from core.pages import audit, people, releases, replacing, runs, sections, signing_in, studies
+from core.pages import audit, new_study, people, releases, replacing, runs, sections, signing_in, studies
 
 urlpatterns = [
     path("", studies.studies, name="studies"),
@@ -10,8 +10,9 @@ urlpatterns = [
     path("account/", people.account, name="account"),
     path("account/password/", signing_in.PasswordView.as_view(), name="password"),
     path("account/tokens/<int:token_id>/revoke/", people.revoke, name="revoke"),
-    path("studies/new/", studies.new_study, name="new-study"),
+    path("studies/new/", new_study.new_study, name="new-study"),
     path("studies/<slug:slug>/", studies.study, name="study"),
+    path("studies/<slug:slug>/approach/", new_study.change_approach, name="change-approach"),
     path("studies/<slug:slug>/download/", studies.download, name="study-zip"),
     path("studies/<slug:slug>/replace/", replacing.replace, name="replace-study"),
     path("studies/<slug:slug>/settings/<slug:name>/", sections.section, name="section"),

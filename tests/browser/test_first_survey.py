@@ -50,6 +50,7 @@ class Desk:
 def set_up(desk):
     desk.become("root", PASSWORD)
     desk.follow("New study")
+    desk.page.get_by_label("Collect a survey").check()
     desk.fill({"Name": "Winter", "Survey year": "2024"})
     desk.press("Create the study")
     desk.sees("What to do next")

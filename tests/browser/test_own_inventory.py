@@ -33,6 +33,7 @@ def test_own_classes_shares_and_a_trial_by_the_pages(
     sign_in(page, url, "admin", PASSWORD)
 
     page.goto(url + study.get_absolute_url())
+    page.locator("#more > summary").click()
     page.get_by_role("link", name="Own classes").click()
     page.get_by_label("Code").first.fill("outdoor_boiler")
     page.get_by_label("Label").first.fill("Outdoor boiler")

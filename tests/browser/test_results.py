@@ -43,12 +43,15 @@ def test_tables_uploaded_in_the_browser_give_the_reference_figures(
     sign_in(page, installation.url, "root", PASSWORD)
 
     def fill(section, values, button="Save"):
+        page.locator("details").evaluate_all("all => all.forEach(details => details.open = true)")
         page.get_by_role("link", name=section, exact=True).click()
         page.wait_for_load_state()
         page.locator("details").evaluate_all("all => all.forEach(details => details.open = true)")
         for label, value in values.items():
             field = page.get_by_label(label, exact=True)
-            if not isinstance(value, str):
+            if value is True:
+                page.get_by_label(label).check()
+            elif not isinstance(value, str):
                 field.set_input_files(value)
             elif field.evaluate("field => field.tagName") == "SELECT":
                 field.select_option(value)
@@ -58,7 +61,7 @@ def test_tables_uploaded_in_the_browser_give_the_reference_figures(
         page.get_by_role("button", name=button).click()
         expect(page.get_by_role("button", name="Start a run")).to_be_visible()
 
-    fill("New study", {"Name": "RECS", "Survey year": "2015"}, "Create the study")
+    fill("New study", {"Collect a survey": True, "Name": "RECS", "Survey year": "2015"}, "Create the study")
     fill(
         "Households",
         {"Household table": case / "households.csv.gz", "Id column": "DOEID", "region": "Division"},

@@ -10,7 +10,7 @@ def steps(client):
 
 def test_the_statistician_is_led_from_a_run_to_publishing_and_the_compiler_then_has_work(study, page_as):
     statistician, compiler = page_as("statistician"), page_as("compiler")
-    assert steps(statistician) == ["Start a run"]
+    assert statistician.get("/studies/village/").context["due"].action == "Start a run"
     run = start_run(study=study, user=None)
     assert steps(statistician) == [f"Follow run {run.pk}"]
     village.finish(run)

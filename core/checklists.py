@@ -1,0 +1,180 @@
+"""The few steps from an empty study to its first results, for each way of starting one."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from django.urls import reverse
+
+from core.access import Access
+from core.models import Approach, State, Study
+from core.studyfile.schema import value_at
+
+INPUTS = ("households", "stock", "activity", "plants", "boilers", "local")
+# The settings that the overview shows from the start. The others wait behind "More" until they are set.
+SETTINGS_SHOWN = {
+    Approach.COLLECT: ("study", "collection", "design", "estimates"),
+    Approach.ANALYSE: ("study",),
+    Approach.BALANCE: ("study",),
+}
+RUNS_SEARCHED = 20
+
+
+@dataclass(frozen=True)
+class Item:
+    key: str
+    action: str
+    why: str
+    url: str
+    done: bool
+    optional: bool = False
+
+
+def has_input(study: Study) -> bool:
+    return any(study.settings.get(name) for name in INPUTS)
+
+
+def approach_of(study: Study) -> Approach:
+    """A study that came as a file or by the API was never asked, so its content tells."""
+    if study.approach:
+        return Approach(study.approach)
+    if not has_input(study) or _has_happened(study, "cases loaded"):
+        return Approach.COLLECT
+    return Approach.ANALYSE if study.settings.get("households") else Approach.BALANCE
+
+
+def checklist(access: Access) -> list[Item]:
+    study = access.study
+    preparing = {Approach.COLLECT: _collect, Approach.ANALYSE: _analyse, Approach.BALANCE: _balance}
+    finished = study.runs.filter(state=State.DONE, export_of=None).prefetch_related("jobs")[:RUNS_SEARCHED]
+    has_results = any(not run.is_draw for run in finished)
+    why = "It computes all that the settings allow."
+    run = Item("run", "Start a run", why, f"{study.get_absolute_url()}#runs", has_results)
+    return [*preparing[approach_of(study)](access), run]
+
+
+def first_open(items: list[Item]) -> Item | None:
+    return next((item for item in items if not (item.done or item.optional)), None)
+
+
+def step_after(access: Access, key: str) -> str:
+    """Where a step's page leads once it is saved: the next step that is needed, or else the overview."""
+    items = checklist(access)
+    keys = [item.key for item in items]
+    following = first_open(items[keys.index(key) + 1 :]) if key in keys else None
+    return following.url if following else access.study.get_absolute_url()
+
+
+def _collect(access: Access) -> Iterator[Item]:
+    study = access.study
+    has_cases = _has_happened(study, "cases loaded")
+    yield Item(
+        "questionnaire",
+        "Publish a questionnaire",
+        "Start from a ready one, or upload an XLSForm.",
+        _page(study, "questionnaires"),
+        _has_happened(study, "questionnaire published"),
+    )
+    yield Item(
+        "sample",
+        "Draw a sample",
+        "If you have a register of dwellings to draw from.",
+        _page(study, "sampling"),
+        _is_set(study, "sampling"),
+        optional=True,
+    )
+    why = "Each household on it becomes a case to interview."
+    yield Item("cases", "Load a sample list", why, _page(study, "load-cases"), has_cases)
+    yield Item(
+        "interviews",
+        "Collect and approve interviews",
+        "Assign the cases, or print letters. Only approved interviews are weighted.",
+        _page(study, "dashboard"),
+        _has_happened(study, "interview approved"),
+    )
+    yield _design(study)
+
+
+def _analyse(access: Access) -> Iterator[Item]:
+    study = access.study
+    yield Item(
+        "households",
+        "Upload the survey",
+        "A file with a row for each household: CSV, Excel, SPSS, Stata or SAS.",
+        _section(study, "households"),
+        _is_set(study, "households"),
+    )
+    yield _design(study)
+    yield Item(
+        "appliances",
+        "Say what the households burn",
+        "Without appliances and fuels a run gives estimates, but no emissions.",
+        _section(study, "appliances"),
+        _is_set(study, "appliances"),
+    )
+    yield Item(
+        "totals",
+        "Add known totals",
+        "Such as dwellings by region, for the weights to meet.",
+        _section(study, "calibration"),
+        _is_set(study, "calibration"),
+        optional=True,
+    )
+    yield _sales(study)
+    yield _factors(study)
+
+
+def _balance(access: Access) -> Iterator[Item]:
+    study = access.study
+    has_balance = _is_set(study, "activity", "energy_balance")
+    # A study of ready-made activity, plants or a town needs neither of the first two.
+    has_other_input = has_input(study) and not has_balance
+    why = "The fuel that households used in each year."
+    page = _section(study, "activity")
+    yield Item("balance", "Upload the energy balance", why, page, has_balance, optional=has_other_input)
+    yield Item(
+        "shares",
+        "Divide it among appliances",
+        "The share of each fuel that each type of stove or boiler burns.",
+        page,
+        _is_set(study, "activity", "shares"),
+        optional=has_other_input,
+    )
+    yield _factors(study)
+
+
+def _design(study: Study) -> Item:
+    why = "Its weights, or its strata and their sizes, say how many homes each answer stands for."
+    return Item(
+        "design", "Describe the sample design", why, _section(study, "design"), _is_set(study, "design")
+    )
+
+
+def _sales(study: Study) -> Item:
+    why = "With lifetimes, they carry the survey to other years."
+    page = _section(study, "stock")
+    return Item("sales", "Add sales of appliances", why, page, _is_set(study, "stock"), optional=True)
+
+
+def _factors(study: Study) -> Item:
+    why = "Without your own, the run takes those of the EMEP/EEA Guidebook."
+    chosen = _is_set(study, "emissions", "factors") or _is_set(study, "emissions", "overlay")
+    return Item(
+        "factors", "Choose emission factors", why, _section(study, "emissions"), chosen, optional=True
+    )
+
+
+def _page(study: Study, name: str) -> str:
+    return reverse(name, args=[study.slug])
+
+
+def _section(study: Study, name: str) -> str:
+    return reverse("section", args=[study.slug, name])
+
+
+def _is_set(study: Study, *path: str) -> bool:
+    return bool(value_at(study.settings, path))
+
+
+def _has_happened(study: Study, action: str) -> bool:
+    """Fieldwork's records belong to `surveys`, which lies above this package. Its audit events tell."""
+    return study.events.filter(action=action).exists()
