@@ -77,7 +77,14 @@ def dry_gas_m3_s(load: Load) -> float:
     """At an excess-air ratio of 1.4: from the measured flow by formula 5, else from the fuel by 6."""
     state = 273 * (load.pressure_kpa - given(load.draught_kpa, 0)) / ((273 + load.flue_c) * 101.3)
     flow = load.velocity_m_s * load.duct_m2 * 1.4 * load.table["dry_share"] * state / excess_air(load)
-    return given(flow, burning(load) * load.rate * load.dry_gas)
+    # The duct also carries the gas of fuels that are burnt together with this one: footnote 5.
+    return given(flow * _own_share(load, load.rate), burning(load) * load.rate * load.dry_gas)
+
+
+def _own_share(load: Load, rate: float) -> float:
+    """This fuel's share of the boiler's heat."""
+    own_mw = rate * load.useful_mj
+    return float(own_mw / (own_mw + load.others_mw))
 
 
 def concentration(load: Load, pollutant: str, which: str) -> float:
@@ -97,13 +104,14 @@ def bap_mg_m3(load: Load, top_rate: float) -> float:
     if not isnan(load.bap):
         return float(load.bap)
     air = excess_air(load)
-    share = given(load.load_mw, load.rated_mw) / load.rated_mw
+    share = given(load.load_mw + load.others_mw, load.rated_mw) / load.rated_mw
     if load.phase == "solid":
         screens = 450 if load.water_c >= 350 else 350 if load.water_c >= 105 else 290
         held = (0.8 if load.flue_c > 185 else 0.7) + 0.1 * (load.collector == "wet")
         formed = (load.table["nox"] * load.ncv**2 - screens / load.water_c) / exp(0.12 * (air - 1))
         return float(1e-6 * formed * air / 1.4 * share**-1.2 * (1 - given(load.dust_capture, 0) * held / 100))
-    stress = given(load.furnace_kw_m3, 1000 * burning(load) * top_rate * load.ncv / load.furnace_m3)
+    fired_kw = 1000 * burning(load) * top_rate * load.ncv / _own_share(load, top_rate)
+    stress = given(load.furnace_kw_m3, fired_kw / load.furnace_m3)
     if stress < 100:
         return 0.0
     steam, atomiser = load.kind == "steam", 0.75 if load.steam_atomiser == "yes" else 1

@@ -152,9 +152,9 @@ def _complete_amount(load: Load, own: Table, workspace: Workspace) -> None:
     assert workspace.settings.boilers
     load.assumed_efficiency = isnan(load.efficiency) and isnan(load.fuel_rate)
     efficiency = given(load.efficiency / 100, workspace.settings.boilers.efficiency)
-    load.rate = given(
-        load.fuel_rate, given(load.load_mw, load.rated_mw) / load.ncv / efficiency
-    )  # formula 13
+    load.useful_mj = load.ncv * efficiency  # of a kg or m3
+    load.others_mw = 0.0  # what fuels that are burnt together with this one add to the boiler's load
+    load.rate = given(load.fuel_rate, given(load.load_mw, load.rated_mw) / load.useful_mj)  # formula 13
     gas, density = load.phase == "gas", load.table.get("density", nan) * (100 + load.moisture) / 124  # Ж.1
     heaped = density * given(load.solid_share, load.table.get("solid_share", nan))
     logs = "logs" in load.table["kinds"] or not isnan(load.solid_share)
