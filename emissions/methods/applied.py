@@ -21,6 +21,7 @@ from emissions.methods.fuel_figures import SO2_PER_SULPHUR as SO2_PER_SULPHUR
 from emissions.methods.fuel_figures import conversion, ncv_mj_kg, so2_kg_per_tj, within_sulphur
 from emissions.methods.installation_years import InstallationYears
 from emissions.methods.layers import Choice, Layers
+from emissions.methods.particle_sizes import SIZES, crossing, in_order
 from emissions.methods.used import Used as Used
 from emissions.methods.vintages import Vintages, mean_factor
 
@@ -117,9 +118,11 @@ def _factors(
     if sulphur:
         used["SOx"] = _from_sulphur(workspace, sulphur[0])
     _keep_sizes_in_order(used, chosen)
+    unadjusted = dict(used)
     _fire_poorly(workspace, used, appliance, fuel, year, installed)
     used["SOx"] = within_sulphur(workspace, used["SOx"], fuel, *sulphur)
     _abate(workspace, used, appliance, fuel, year)
+    _keep_order_after_rules(used, unadjusted)
     for name, factor in used.items():
         if factor.unit == SHARE_OF_FINE:
             share = min(factor.kg_per_tj, 1)
@@ -186,18 +189,20 @@ def _from_sulphur(workspace: Workspace, rule: Sulphur) -> Used:
 
 
 def _keep_sizes_in_order(used: dict[str, Used], chosen: dict[str, Choice]) -> None:
-    """Where two sets' sizes cross, the lower set's gives way."""
-    sizes = sorted((size for size in PARTICLES if size in chosen), key=lambda size: chosen[size].depth)
-    for number, size in enumerate(sizes):
-        for firm in sizes[:number]:
-            excess = (used[size].kg_per_tj - used[firm].kg_per_tj) * (
-                PARTICLES.index(firm) - PARTICLES.index(size)
-            )
-            if excess > 0 and chosen[firm].depth < chosen[size].depth:
-                equal = replace(
-                    used[size], kg_per_tj=used[firm].kg_per_tj, condensables=used[firm].condensables
-                )
-                used[size] = equal.noted(f"set equal to {firm}")
+    """Where two tables' sizes cross, that of the lower set gives way, or within a set the less specific.
+
+    A table that contradicts itself is flagged, and is used as it was given.
+    """
+    sizes = sorted((name for name in chosen if name in SIZES), key=lambda size: chosen[size].depth)
+    used |= in_order(used, sizes, {size: (chosen[size].depth, chosen[size].entry.table) for size in sizes})
+
+
+def _keep_order_after_rules(used: dict[str, Used], before: dict[str, Used]) -> None:
+    """A rule may name one size alone. The sizes that it left as they were give way, and then the coarser."""
+    if crossing(before):
+        return
+    sizes = sorted((*PARTICLES, "BC"), key=lambda size: used[size].kg_per_tj == before[size].kg_per_tj)
+    used |= in_order(used, sizes)
 
 
 def _fire_poorly(

@@ -15,6 +15,7 @@ from emissions.methods.factor_files import study_sets
 from emissions.methods.factor_names import UNSIZED
 from emissions.methods.factor_warnings import pairs_of
 from emissions.methods.inventory import Inventory
+from emissions.methods.particle_sizes import MOVED, SIZES
 
 PAIR = ["appliance", "fuel"]
 SET_COLUMNS = outputs.FACTOR_SETS.column_names[1:]
@@ -119,15 +120,15 @@ def _report_choices(workspace: Workspace, burnt: pd.DataFrame, used: pd.DataFram
                 "either way (emissions.assumed_range)."
             )
         )
-    if len(moved := used[used["factor_note"].str.contains("set equal to")]):
+    if len(moved := used[used["factor_note"].str.contains(MOVED)]):
         workspace.warn(
             warnings.PARTICLE_SIZES_ALIGNED(
-                "The two sets' particle sizes cross, so the lower set's were moved to meet the national "
-                f"one's: {listing(pairs_of(moved))}."
+                "Particle sizes cross, so those of the lower set, or those that no rule changed, were moved "
+                f"to meet the others: {listing(pairs_of(moved))}."
             )
         )
     sizes = used.pivot(index=[*PAIR, "first_year"], columns="pollutant", values="kg_per_tj")
-    for finer, coarser in pairwise(PARTICLES) if len(sizes) else ():
+    for finer, coarser in pairwise(SIZES) if len(sizes) else ():
         if len(crossed := sizes[sizes[finer] > sizes[coarser] * (1 + 1e-9)].reset_index()):
             workspace.warn(
                 warnings.PARTICLE_SIZES_CROSS(

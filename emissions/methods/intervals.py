@@ -13,9 +13,8 @@ from core.catalogues import GREENHOUSE_GASES, LABELS, PARTICLES, POLLUTANTS
 from core.problems import InputError, Problem
 from core.replicates import Z_95
 from core.workspace import Workspace
-from emissions.methods.draws import interval
 from emissions.methods.factors import TIER_1
-from emissions.methods.inventory import Burnt, Inventory
+from emissions.methods.inventory import Burnt, Inventory, interval_around
 
 _NAMES = list(POLLUTANTS)
 _METALS, _ORGANIC = _NAMES.index("Pb"), _NAMES.index("PCB")
@@ -75,12 +74,12 @@ def draw_intervals(part: str, workspace: Workspace) -> None:
 def change(before: Floats, after: Floats, drawn_before: Floats, drawn_after: Floats) -> dict[str, Floats]:
     """Both years have the same draws, so what they share cancels."""
     difference, share = after - before, divide(after - before, before)
-    ends = interval(drawn_after - drawn_before)
+    ends = interval_around(difference, drawn_after - drawn_before)
     with np.errstate(invalid="ignore"):  # a draw with nothing in the base year has no share
-        share_ends = interval(divide(drawn_after, drawn_before, np.inf) - 1)
+        share_ends = interval_around(share, divide(drawn_after, drawn_before, np.inf) - 1)
     return {
         "change": difference,
-        **{name: end + 0 * difference for name, end in zip(("lower", "upper"), ends, strict=True)},
+        **dict(zip(("lower", "upper"), ends, strict=True)),
         "change_share": share,
         **{
             name: np.where(np.isfinite(end + share), end, np.nan)

@@ -140,7 +140,9 @@ class Inventory:
             variance = grouping.activity.sampling_variance(factors @ burnt.deviations)
             share = divide(lacking[:, tables] @ energy, energy.sum(), 0)
             se = np.sqrt(variance + factors**2 @ burnt.given_variance)
-            figures[group] = np.column_stack([factors @ energy, se, *np.maximum(interval(emitted), 0), share])
+            emission_kg = factors @ energy
+            ends = np.maximum(interval_around(emission_kg, emitted), 0)
+            figures[group] = np.column_stack([emission_kg, se, *ends, share])
             if not energy.any():
                 notation[group] = "NO"
             elif (none := ~has[:, tables[energy != 0]].any(axis=1)).any():
@@ -204,6 +206,15 @@ class Inventory:
             },
             copy=False,
         )
+
+
+def interval_around(figure: Floats, drawn: Floats) -> tuple[Floats, Floats]:
+    """The draws' interval, widened where need be to take in the figure.
+
+    Skewed errors add up to more than their central values do, so a sum can fall outside its own draws.
+    """
+    lower, upper = interval(drawn)
+    return np.minimum(lower, figure), np.maximum(upper, figure)
 
 
 def _keep_positive(drawn: Floats, energy: Floats, margin: Floats) -> None:

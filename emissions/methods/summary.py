@@ -15,6 +15,7 @@ from emissions.methods.calculation import reported
 from emissions.methods.factors import KG_PER_TJ, SHARE_OF_FINE, TIER_1, built_in
 from emissions.methods.intervals import base_year, change
 from emissions.methods.inventory import Inventory
+from emissions.methods.particle_sizes import warn_of_crossing_totals
 from emissions.methods.recalculation import CAUSES, Side, split
 
 COLUMNS = outputs.SUMMARY.column_names[:-3]
@@ -33,6 +34,7 @@ def summarise(workspace: Workspace) -> None:
     workspace.save(
         outputs.GREENHOUSE_GASES, totals[totals["quantity"].isin(GREENHOUSE_GASES)].reset_index(drop=True)
     )
+    warn_of_crossing_totals(workspace, totals.pivot(index="year", columns="quantity", values="value"))
     shares = _joined(workspace, outputs.UNCERTAINTY_OF)
     workspace.save(outputs.UNCERTAINTY, _ordered(shares, "pollutant"))
     side = Side.of(workspace, list(POLLUTANTS))

@@ -85,6 +85,11 @@ class PlantFactors:
             group or own_group or group_of(fuel, self._catalogue),
         )
 
+    def depth(self, factor: Used) -> int:
+        """0 for the uppermost set."""
+        names = [found.name for found in self.own]
+        return names.index(factor.factor_set) if factor.factor_set in names else len(names)
+
     def _within_sulphur(self, used: dict[str, Used], fuel: str) -> dict[str, Used]:
         """Only a fuel of the catalogue has a known sulphur, and only a factor per energy is bound by it."""
         if code(fuel) not in self._catalogue.fuels or basis_of(used["SOx"]) != ENERGY:

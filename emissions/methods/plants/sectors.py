@@ -3,14 +3,14 @@
 import re
 from dataclasses import asdict, dataclass, field, replace
 from functools import cache
-from math import isnan, nan
+from math import inf, isnan, nan
 
 import numpy as np
 import pandas as pd
 
 from core import outputs, warnings
-from core.arrays import group_frame
-from core.catalogues import ANNEX_FUELS, POLLUTANTS
+from core.arrays import Floats, group_frame
+from core.catalogues import ANNEX_FUELS, PARTICLES, POLLUTANTS
 from core.problems import InputError, Problem, listing, suggestion
 from core.tables.names import code
 from core.tables.table import Table
@@ -18,10 +18,13 @@ from core.workspace import Workspace
 from emissions.methods.annex1 import SECTORS
 from emissions.methods.applied import FINE, Used
 from emissions.methods.calculation import flagged
-from emissions.methods.draws import Draws, Factors, interval
+from emissions.methods.draws import Draws, Factors
 from emissions.methods.factor_names import POLLUTANT_SPELLINGS, nfr_of
 from emissions.methods.factors import RESIDENTIAL, SHARE_OF_FINE, TIER_1
+from emissions.methods.inventory import interval_around
+from emissions.methods.particle_sizes import MOVED, ROUNDING, SIZES, in_order, warn_of_crossing_totals
 from emissions.methods.plants.choice import ENERGY, PRODUCT, NoTable, PlantFactors, basis_of
+from emissions.methods.plants.facility_sizes import Derived, derived_sizes
 
 KEYS = ["year", "nfr", "fuel", "technology"]
 LEAST_COVERAGE = 0.9  # for a Tier 1 remainder; EMEP/EEA Guidebook, 1.A.1 and 1.A.2, Tier 3
@@ -31,7 +34,11 @@ REPORTED = "facility reports"
 
 @dataclass
 class Source:
-    """A row of the plants table, and how much of it reports cover: by pollutant, its share and their kg."""
+    """A row of the plants table, and how much of it reports cover.
+
+    A report is a share of the row's activity and its kg. `covered` has the sum of them for each pollutant,
+    and `sizes` has each facility's own reports of particles.
+    """
 
     keys: dict[str, object]
     amounts: dict[str, float]
@@ -39,9 +46,39 @@ class Source:
     defaults: dict[str, Used]
     annex_fuel: str
     covered: dict[str, tuple[float, float]] = field(default_factory=dict)
+    sizes: dict[str, dict[str, tuple[float, float]]] = field(default_factory=dict)
+    depths: dict[str, int] = field(default_factory=dict)  # of each factor set, by its name
 
     def emission(self, factor: Used) -> float:
         return factor.kg_per_tj * self.amounts[basis_of(factor)]
+
+    def whole(self, factors: dict[str, Used]) -> dict[str, Used]:
+        """With the whole row's kg in place of each factor, and the sizes in order. A share stays a share."""
+        found = {
+            name: factor if factor.unit == SHARE_OF_FINE else replace(factor, kg_per_tj=self.emission(factor))
+            for name, factor in factors.items()
+        }
+        tables = {
+            size: (factors[size].kind == TIER_1, self.depths.get(factors[size].factor_set, 0))
+            for size in SIZES
+        }
+        return in_order(found, sorted(SIZES, key=tables.__getitem__), tables)
+
+    def share(self, name: str) -> float:
+        """Of the activity, whose emission is known from reports. A report of one size speaks for all."""
+        if name in SIZES:
+            return sum(map(_share_of, self.sizes.values()))
+        return self.covered.get(name, (0, 0))[0]
+
+
+def _share_of(reports: dict[str, tuple[float, float]]) -> float:
+    return max(share for share, _ in reports.values())
+
+
+def _for_whole_facility(reports: dict[str, tuple[float, float]]) -> dict[str, float]:
+    """The kg of each size. One that is reported for less of the facility's activity is scaled up."""
+    whole = _share_of(reports)
+    return {size: kg * (whole / share) if share else kg for size, (share, kg) in reports.items()}
 
 
 def _keys(table: Table) -> pd.DataFrame:
@@ -60,7 +97,8 @@ def _keys(table: Table) -> pd.DataFrame:
 
 def read_sources(workspace: Workspace) -> list[Source]:
     table = workspace.table("plants", KEYS)
-    rows, factors = _keys(table), cache(PlantFactors(workspace).of)
+    rows, choice = _keys(table), PlantFactors(workspace)
+    factors = cache(choice.of)
     table.unique(
         "year, sector, fuel and technology", *(rows[name].to_numpy() for name in KEYS), column="year"
     )
@@ -82,6 +120,7 @@ def read_sources(workspace: Workspace) -> list[Source]:
         source = Source(
             {k: row[k] for k in KEYS}, {k: row[k] for k in (ENERGY, PRODUCT)}, used, defaults, column
         )
+        source.depths = {each.factor_set: choice.depth(each) for each in (*used.values(), *defaults.values())}
         tier = [
             each for each in used.values() if (each.kind != TIER_1) == bool(row["technology"]) and each.unit
         ]
@@ -101,12 +140,11 @@ def _take_reports(table: Table, sources: list[Source]) -> None:
         table.codes("pollutant", names),
         table.numbers("emission_kg", True, 0, 1e13),
     )
-    keys = [
-        table.labels("facility", required=True),
-        *(rows[name].to_numpy() for name in (*KEYS, "pollutant")),
-    ]
+    rows["facility"] = [name.casefold() for name in table.labels("facility", required=True)]
+    keys = [rows[name].to_numpy() for name in ("facility", *KEYS, "pollutant")]
     table.unique("report", *keys, column="facility")
     table.check()
+    covering: list[list[Source]] = []  # for each report, the rows that it covers
     for place, row in enumerate(rows.to_dict("records")):
         basis, own = PRODUCT if isnan(row[ENERGY]) else ENERGY, table.take([place])
         fitting = [
@@ -118,15 +156,39 @@ def _take_reports(table: Table, sources: list[Source]) -> None:
         message = f"The plants table has no {basis} for this year, sector, fuel and technology."
         own.refuse(not fitting, basis, message, "Add the sector's total there, or spell them alike.")
         whole = sum(each.amounts[basis] for each in fitting)
+        name = row["pollutant"]
         for each in fitting:
-            share, kg = each.covered.get(row["pollutant"], (0, 0))
-            share += row[basis] / whole
-            each.covered[row["pollutant"]] = share, kg + row["kg"] * each.amounts[basis] / whole
-            message = f"The reports of {row['pollutant']} come to {share:.0%} of the sector's activity."
-            own.refuse(
-                share > 1 + 1e-9, basis, message, "Check the units, and the total in the plants table."
-            )
+            report = row[basis] / whole, row["kg"] * each.amounts[basis] / whole
+            _add(each.covered, name, report)
+            if name in SIZES:
+                _add(each.sizes.setdefault(row["facility"], {}), name, report)
+            what = "particles" if name in SIZES else name
+            message = f"The reports of {what} come to {each.share(name):.0%} of the sector's activity."
+            remedy = "Check the units, the facilities' names, and the total in the plants table."
+            own.refuse(each.share(name) > 1 + 1e-9, basis, message, remedy)
+        covering.append(fitting)
     table.check()
+    for place, (facility, name) in enumerate(rows[["facility", "pollutant"]].to_numpy()):
+        if name in SIZES:
+            _refuse_crossing(table.take([place]), name, [each.sizes[facility] for each in covering[place]])
+    table.check()
+
+
+def _add(reports: dict[str, tuple[float, float]], name: str, report: tuple[float, float]) -> None:
+    share, kg = reports.get(name, (0, 0))
+    reports[name] = share + report[0], kg + report[1]
+
+
+def _refuse_crossing(own: Table, size: str, reports: list[dict[str, tuple[float, float]]]) -> None:
+    """`reports` are one facility's, in each row of the plants table that this report covers."""
+    for coarser in SIZES[SIZES.index(size) + 1 :]:
+        if any(kg[size] > kg.get(coarser, inf) * (1 + ROUNDING) for kg in map(_for_whole_facility, reports)):
+            message = (
+                f"For the same activity, this facility's {size} is above its {coarser}, which includes it."
+            )
+            remedy = "Check the units, and give all its particles the same fuel, technology and activity."
+            own.refuse(True, "emission_kg", message, remedy)
+            return
 
 
 def check_plants(workspace: Workspace) -> None:
@@ -134,17 +196,51 @@ def check_plants(workspace: Workspace) -> None:
         _parts(workspace, read_sources(workspace))
 
 
-def _remainder(workspace: Workspace, source: Source, name: str, coverage: float) -> Used:
-    """The factor for what no report covers, with the whole row's emission in place of `kg_per_tj`."""
+def _derived(source: Source) -> dict[str, list[Derived]]:
+    """By size, what the reporting facilities emit beyond their reports."""
+    found: dict[str, list[Derived]] = {}
+    whole = source.whole(source.factors) if source.sizes else {}
+    default_kg = {size: _kg(whole, size) for size in SIZES if whole}
+    # Without a default, a size takes what the reports of other facilities imply.
+    implied_kg = {size: kg / share for size, (share, kg) in source.covered.items() if share}
+    for reports in source.sizes.values():
+        share, own_kg = _share_of(reports), _for_whole_facility(reports)
+        otherwise_kg = {size: share * implied_kg.get(size, default_kg[size]) for size in SIZES}
+        for size, part in derived_sizes(own_kg, default_kg, otherwise_kg).items():
+            found.setdefault(size, []).append(part)
+        for size, (_, kg) in reports.items():
+            if own_kg[size] > kg * (1 + ROUNDING):
+                found.setdefault(size, []).append(Derived(own_kg[size] - kg, 0, inf, size))
+    return found
+
+
+def _kg(whole: dict[str, Used], name: str) -> float:
+    """Of the factors that `Source.whole` gives."""
+    if whole[name].unit == SHARE_OF_FINE:
+        return min(whole[name].kg_per_tj, 1) * whole[FINE].kg_per_tj
+    return whole[name].kg_per_tj
+
+
+def _remainder(
+    workspace: Workspace, sources: list[Source], source: Source, name: str, factor: Used, kg: float
+) -> Used:
+    """The factor for what no report covers, with the whole row's emission in place of `kg_per_tj`.
+
+    `factor` is the row's own, in the same form, and `kg` is what the reporting facilities emit.
+    """
     assert workspace.settings.plants
-    how, factor, (share, kg) = workspace.settings.plants.remainder, source.factors[name], source.covered[name]
-    technical = factor.kind != TIER_1 and not isnan(source.emission(factor))
-    place = f"{name} of {source.keys['nfr']} in {source.keys['year']}"
+    how, share = workspace.settings.plants.remainder, source.share(name)
+    technical = factor.kind != TIER_1 and not isnan(factor.kg_per_tj)
+    sector = f"{source.keys['nfr']} in {source.keys['year']}"
+    place, coverage = f"{name} of {sector}", _coverage(sources, source, name)
+    if factor.unit == SHARE_OF_FINE and name not in source.covered:
+        return factor
     if share > 1 - 1e-9 or how == "implied" or (how == "auto" and not technical):
         if share > 0:
-            return Used(kg / share, "", f"implied by {REPORTED} (Tier 3)", draw=f"implied {place}")
+            draw = f"implied {FINE} of {sector}" if name in SIZES else f"implied {place}"
+            return Used(kg / share, "", f"implied by {REPORTED} (Tier 3)", draw=draw)
         return factor
-    if how == "technology" and not technical:
+    if how == "technology" and not technical and name in source.covered:
         raise InputError(
             Problem(f"There is no technology's factor for {place}.", "Choose auto.", key="plants.remainder")
         )
@@ -154,7 +250,7 @@ def _remainder(workspace: Workspace, source: Source, name: str, coverage: float)
             f"{LEAST_COVERAGE:.0%}."
         )
         raise InputError(Problem(message, "Choose auto, technology or implied.", key="plants.remainder"))
-    return source.defaults[name] if how == "tier1" else factor
+    return source.whole(source.defaults)[name] if how == "tier1" else factor
 
 
 def _coverage(sources: list[Source], source: Source, name: str) -> float:
@@ -162,49 +258,82 @@ def _coverage(sources: list[Source], source: Source, name: str) -> float:
     alike = [
         e for e in sources if all(e.keys[k] == source.keys[k] for k in KEYS[:2]) and e.amounts[basis] > 0
     ]
-    return sum(e.amounts[basis] * e.covered.get(name, (0, 0))[0] for e in alike) / sum(
-        e.amounts[basis] for e in alike
-    )
+    return sum(e.amounts[basis] * e.share(name) for e in alike) / (sum(e.amounts[basis] for e in alike) or 1)
 
 
 def _parts(workspace: Workspace, sources: list[Source]) -> pd.DataFrame:
-    """In the shape of applied factors, with each part's emission in place of its factor."""
+    """In the shape of applied factors, with the emission that no report covers in place of its factor."""
     rows = []
     for number, source in enumerate(sources):
-        whole: dict[str, float] = {}
-        for name, factor in source.factors.items():
-            share, kg = source.covered.get(name, (0, 0))
-            if name in source.covered:
-                factor = _remainder(workspace, source, name, _coverage(sources, source, name))
-            if factor.unit == SHARE_OF_FINE:  # of the row's PM2.5, reported or not
-                emission = factor.kg_per_tj * whole[FINE]
-                factor = replace(factor, unit="" if FINE in source.covered else factor.unit)
-            else:
-                emission = source.emission(factor) if factor.unit else factor.kg_per_tj
+        whole, derived = source.whole(source.factors), _derived(source)
+        reported_kg = {name: kg for name, (_, kg) in source.covered.items()}
+        known = [name for name in whole if name in reported_kg or name in derived]
+        for name in known:
+            kg = reported_kg.get(name, 0) + sum(part.kg for part in derived.get(name, ()))
+            whole[name] = _remainder(workspace, sources, source, name, whole[name], kg)
+        # Sizes cross if some take the implied factor and others a table's. The reported ones stand.
+        tables = {size: bool(whole[size].factor_set) for size in SIZES}
+        whole = in_order(whole, sorted((*PARTICLES, "BC"), key=lambda size: size not in reported_kg), tables)
+        for name, factor in whole.items():
+            share, emission = source.share(name) if name in known else 0, _kg(whole, name)
             rest = emission * max(1 - share, 0)
-            whole[name], notation = (
-                rest + kg,
-                (factor.notation or "NE") if isnan(rest) else "" if emission else "NO",
-            )
+            notation = (factor.notation or "NE") if isnan(rest) else "" if emission else "NO"
             factor = replace(factor, kg_per_tj=rest, notation=notation)
             factor = factor.noted(f"for the {1 - share:.1%} not reported") if share else factor
-            rows.append(
-                source.keys | {"table": number, "pollutant": name, "reported_kg": kg} | asdict(factor)
-            )
+            own = {"table": number, "pollutant": name, "reported_kg": reported_kg.get(name, 0.0)}
+            rows.append(source.keys | own | {"derived": derived.get(name, [])} | asdict(factor))
     return pd.DataFrame(rows)
+
+
+def _rows(sources: list[Source], parts: pd.DataFrame) -> pd.DataFrame:
+    """Those of plants.csv: the rest, the reports, and the sizes that follow from reports."""
+    rest = parts.rename(columns={"kg_per_tj": "emission_kg"})
+    known = rest.assign(notation="", factor_note="", factor_source=f"{REPORTED} (Tier 3)")
+    reported = known[[name in sources[n].covered for n, name in parts[["table", "pollutant"]].to_numpy()]]
+    derived = known[known["derived"].map(bool)]
+    derived = derived.assign(
+        emission_kg=[sum(part.kg for part in own) for own in derived["derived"]],
+        factor_source=f"derived from {REPORTED} (Tier 3)",
+        factor_note=["; ".join(dict.fromkeys(map(_how_derived, own))) for own in derived["derived"]],
+    )
+    rows = [rest, reported.assign(emission_kg=reported["reported_kg"]), derived]
+    return pd.concat([each for each in rows if len(each)]).sort_index(kind="stable")
+
+
+def _how_derived(part: Derived) -> str:
+    return (
+        f"in proportion to the facility's {part.source}" if part.source else "kept within the reported sizes"
+    )
+
+
+def _warn_of_sizes(workspace: Workspace, parts: pd.DataFrame, totals: pd.DataFrame) -> None:
+    def named(rows: pd.DataFrame) -> str:
+        return listing(
+            dict.fromkeys(f"{name} of {nfr}" for name, nfr in rows[["pollutant", "nfr"]].to_numpy())
+        )
+
+    derived = parts[parts["derived"].map(bool)]
+    if len(derived):
+        text = f"Some facilities do not report {named(derived)}."
+        how = "These follow from the sizes that they do report, by the ratios of the default factors."
+        workspace.warn(warnings.FACILITY_SIZES_DERIVED(f"{text} {how}"))
+    moved = parts[parts["factor_note"].str.contains(MOVED)]
+    if len(moved):
+        text = f"In the plants, particle sizes cross, so these were moved to meet the others: {named(moved)}."
+        workspace.warn(warnings.PARTICLE_SIZES_ALIGNED(text))
+    totals = totals.assign(place=totals["nfr"] + " in " + totals["year"].astype(str))
+    warn_of_crossing_totals(workspace, totals.pivot(index="place", columns="pollutant", values="emission_kg"))
 
 
 def calculate_plants(workspace: Workspace) -> None:
     sources = read_sources(workspace)
     parts = _parts(workspace, sources)
-    rest = parts.rename(columns={"kg_per_tj": "emission_kg"})
-    reported = rest[[name in sources[n].covered for n, name in parts[["table", "pollutant"]].to_numpy()]]
-    reported = reported.assign(emission_kg=reported["reported_kg"], notation="", factor_note="")
-    rows = pd.concat([rest, reported.assign(factor_source=f"{REPORTED} (Tier 3)")]).sort_index(kind="stable")
-    workspace.save(outputs.PLANTS, rows[outputs.PLANTS.column_names])
+    workspace.save(outputs.PLANTS, _rows(sources, parts)[outputs.PLANTS.column_names])
     activity = pd.DataFrame([each.keys | each.amounts | {"annex_fuel": each.annex_fuel} for each in sources])
     workspace.save(outputs.PLANT_ACTIVITY, activity)
-    workspace.save(outputs.PLANT_TOTALS, _totals(workspace, parts, activity))
+    totals = _totals(workspace, parts, activity)
+    workspace.save(outputs.PLANT_TOTALS, totals)
+    _warn_of_sizes(workspace, parts, totals)
     if objections := flagged(workspace, parts[parts["notation"] != "NO"]):
         workspace.save(outputs.OBJECTIONS_TO_PLANT_FACTORS, pd.DataFrame({"text": objections}))
     if len(lacking := parts["pollutant"][parts["notation"] == "NE"].unique()):
@@ -218,24 +347,41 @@ def calculate_plants(workspace: Workspace) -> None:
 
 
 def _totals(workspace: Workspace, parts: pd.DataFrame, activity: pd.DataFrame) -> pd.DataFrame:
-    """The intervals cover the factors. Activity and reports count as exact."""
-    factors, (group, keys), rows = (
-        Factors(parts, Draws.of(workspace.settings), workspace.catalogue),
-        group_frame(activity, KEYS[:2]),
-        [],
-    )
+    """The intervals cover the factors and the ratios of sizes. Activity and reports count as exact."""
+    draws = Draws.of(workspace.settings)
+    factors, (group, keys) = Factors(parts, draws, workspace.catalogue), group_frame(activity, KEYS[:2])
+    rows = []
     for number, (year, nfr) in enumerate(keys.to_numpy()):
         for name in POLLUTANTS:
             own = factors.of[name][group == number]
             reported, keyed = own["reported_kg"].sum(), set(own["notation"])
-            total = np.nansum(own["kg_per_tj"]) + reported
-            lower, upper = interval(factors.drawn(name)[group == number].sum(axis=0) + reported)
+            derived = sum(part.kg for each in own["derived"] for part in each)
+            total = np.nansum(own["kg_per_tj"]) + reported + derived
+            drawn = factors.drawn(name)[group == number].sum(axis=0) + reported + _drawn_sizes(own, draws)
+            lower, upper = interval_around(total, drawn)
             key = "" if total else next((key for key in ("NE", "IE", "NA") if key in keyed), "NO")
             figures = (nan,) * 3 if key not in ("", "NO") else (total, float(lower), float(upper))
             rows.append((year, nfr, name, *figures, key, bool(total) and "NE" in keyed))
     return pd.DataFrame(
         rows, columns=[*KEYS[:2], "pollutant", "emission_kg", "lower", "upper", "notation", "incomplete"]
     )
+
+
+def _drawn_sizes(parts: pd.DataFrame, draws: Draws) -> Floats:
+    """Draws of the derived kg. A ratio has the assumed range, but no size passes a reported one.
+
+    BC as a share of PM2.5 has that share's own bounds.
+    """
+    drawn, parts = np.zeros(draws.count), parts[parts["derived"].map(bool)]
+    if len(parts):
+        is_share = parts["unit"] == SHARE_OF_FINE
+        ratios = parts.assign(
+            value=parts["value"].where(is_share), draw=parts["draw"].where(is_share, "ratio")
+        )
+        for own, multiples in zip(parts["derived"], draws.multiples(ratios), strict=True):
+            for part in own:
+                drawn += np.clip(part.kg * multiples, part.least, part.most)
+    return drawn
 
 
 def _checks(workspace: Workspace, sources: list[Source]) -> pd.DataFrame:
