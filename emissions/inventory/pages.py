@@ -7,14 +7,13 @@ from django.shortcuts import render
 
 from core import outputs
 from core.basis import BASIS_LABELS, basis_by_year
-from core.catalogues import FUEL_GROUPS, SUBSTANCES
-from core.outputs import Output, ResultTable
+from core.catalogues import FUEL_GROUPS
 from core.own_classes import label_of
-from core.panels import Headline, asked_year, years_of
-from core.results import result_files
+from core.panels import Headline
 from core.workspace import Workspace
-from emissions.inventory import charts, figures
-from emissions.inventory.queries import asked_change, asked_pollutant, asked_trace, emission_rows, opened
+from emissions.inventory import figures
+from emissions.inventory.frame import page_files, page_frame
+from emissions.inventory.queries import asked_change, asked_trace, emission_rows
 from emissions.units import in_handy_unit
 from stock.methods.activity import DIMENSIONS
 from stock.methods.cube import Cube
@@ -23,20 +22,6 @@ from surveys.quality.report import STEPS
 
 MOST_SHOWN = 500
 EMISSION = ("emission_kg", "sampling_se", "lower", "upper")
-
-
-def _frame(request: HttpRequest, run_id: int, *tables: ResultTable) -> tuple[Workspace, dict[str, Any]]:
-    run, access, results = opened(request, run_id, *tables)
-    return results, {
-        "access": access,
-        "run": run,
-        "year": asked_year(results, request.GET),
-        "years": years_of(results),
-        "pollutant": (pollutant := asked_pollutant(request.GET)),
-        "slug": charts.slug(pollutant),
-        "pollutants": SUBSTANCES,
-        "has_households": results.has(outputs.FACTORS_USED),
-    }
 
 
 def _filled_in(request: HttpRequest) -> QueryDict:
@@ -48,7 +33,7 @@ def _filled_in(request: HttpRequest) -> QueryDict:
 
 
 def explore(request: HttpRequest, run_id: int) -> HttpResponse:
-    results, context = _frame(request, run_id)
+    results, context = page_frame(request, run_id)
     query, cells = _filled_in(request), results.once(Cube).activity.cells
     if not request.GET:
         query.update({"year": str(context["year"]), "group_by": "appliance"})
@@ -88,7 +73,7 @@ def explore(request: HttpRequest, run_id: int) -> HttpResponse:
 
 
 def trace(request: HttpRequest, run_id: int) -> HttpResponse:
-    results, context = _frame(request, run_id)
+    results, context = page_frame(request, run_id)
     query = _filled_in(request)
     year, pollutant, found = asked_trace(results, query)
     found["parts"] = in_handy_unit(found["parts"], EMISSION[:1])
@@ -107,7 +92,7 @@ def trace(request: HttpRequest, run_id: int) -> HttpResponse:
 
 
 def uncertainty(request: HttpRequest, run_id: int) -> HttpResponse:
-    results, context = _frame(request, run_id)
+    results, context = page_frame(request, run_id)
     year, pollutant = context["year"], context["pollutant"]
     (total,) = (row for row in figures.totals(results, year) if row["quantity"] == pollutant)
     context |= {
@@ -125,7 +110,7 @@ def uncertainty(request: HttpRequest, run_id: int) -> HttpResponse:
         "trend": figures.trend(results, year),
         "jumps": figures.jumps(results),
         "settings": results.settings,
-        "files": _files(context, outputs.UNCERTAINTY, outputs.TREND, outputs.JUMPS),
+        "files": page_files(context, outputs.UNCERTAINTY, outputs.TREND, outputs.JUMPS),
     }
     if len(context["years"]) > 1:
         context["change"] = _change(results, _filled_in(request), pollutant)
@@ -144,7 +129,3 @@ def _change(results: Workspace, query: QueryDict, pollutant: str) -> dict[str, A
         "basis": {year: BASIS_LABELS[basis[year]] for year in (row["base_year"], row["year"]) if basis},
         "all": rows[rows["change_share"].notna()].to_dict("records"),
     }
-
-
-def _files(context: dict[str, Any], *wanted: Output) -> dict[str, str]:
-    return result_files(context["run"], households=False, among=wanted)

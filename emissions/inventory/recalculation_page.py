@@ -12,35 +12,59 @@ from core.documents import embedded
 from core.models import Run
 from emissions.inventory import charts, figures
 from emissions.inventory.comparison import Recalculation, recalculate
-from emissions.inventory.pages import _frame
+from emissions.inventory.frame import page_frame
 from emissions.inventory.queries import opened
 from emissions.methods.recalculation import DROPPED_YEAR, METHOD, NEW_YEAR, changed_factors, series_method
 from emissions.units import each_in_handy_unit, in_handy_unit
 
+MOST_OF_OTHER_STUDIES = 100
+
 
 def recalculation(request: HttpRequest, run_id: int) -> HttpResponse:
-    _, context = _frame(request, run_id)
+    _, context = page_frame(request, run_id)
     run, access = context["run"], context["access"]
     runs = runs_for(access.user).comparable().filter(files__name="factors_used").exclude(pk=run.pk)
-    others = sorted(
-        runs[:100], key=lambda each: (each.study != run.study, each.pk > run.pk, not each.published_at)
-    )
+    own = list(runs.filter(study=run.study))
+    others = [*own, *runs.exclude(study=run.study)[:MOST_OF_OTHER_STUDIES]]
+    earlier = _earlier_runs(run, own)
+    others = earlier + [each for each in others if each not in earlier]
     if request.GET.get("with"):
         other = next((each for each in others if str(each.pk) == request.GET["with"]), None)
     else:
-        other = next((each for each in others if _comes_before(each, run)), None)
+        other = earlier[0] if earlier else None
     if other:
         found = recalculate(opened(request, other.pk)[:2], (run, access))
         context |= _shown(found, context["year"], context["pollutant"])
-    return render(
-        request, "emissions/inventory/recalculation.html", context | {"others": others, "other": other}
-    )
+    context |= {"others": others, "earlier": earlier, "other": other}
+    return render(request, "emissions/inventory/recalculation.html", context)
 
 
-def _comes_before(other: Run, run: Run) -> bool:
-    """A release follows the releases of its study. A run that is not published follows any earlier run."""
-    counts = bool(other.published_at) or not run.published_at
-    return other.study_id == run.study_id and other.pk < run.pk and counts
+def _earlier_runs(run: Run, others: list[Run]) -> list[Run]:
+    """Those of its study that a run follows, the nearest first.
+
+    A release follows those that were current before it, whatever their numbers. A run that is not published
+    follows the releases, and after them the earlier runs.
+    """
+    by_number = {each.pk: each for each in others}
+    released = _releases_in_order(run)
+    if run.published_at:
+        last_time = max(place for place, number in enumerate(released) if number == run.pk)
+        released = released[:last_time]
+    releases = [by_number[number] for number in dict.fromkeys(reversed(released)) if number in by_number]
+    if run.published_at:
+        return releases
+    return releases + [each for each in others if not each.published_at and each.pk < run.pk]
+
+
+def _releases_in_order(run: Run) -> list[int]:
+    """The numbers of the study's releases, once for each time that one became current.
+
+    A run keeps only the last such time, so the earlier ones come from the audit trail.
+    """
+    events = run.study.events.filter(action__in=["run published", "release made current"])
+    times = [(at, details["run"]) for at, details in events.values_list("at", "details")]
+    times += [(at, number) for at, number in run.study.runs.values_list("published_at", "pk") if at]
+    return [number for _, number in sorted(times)]
 
 
 def _shown(found: Recalculation, year: int, pollutant: str) -> dict[str, Any]:
