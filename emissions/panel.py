@@ -1,15 +1,31 @@
 """Emissions on the results page, with their charts and files."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+import pandas as pd
+
 from core import outputs
 from core.catalogues import SUBSTANCES
+from core.formats import to_csv
+from core.outputs import ResultFile
 from core.panels import Headline, Panel
+from core.run_record import RunRecord
 from core.workspace import Workspace
 from emissions.inventory import charts, figures, report, submission
+from emissions.methods.crt import crt_table
+from emissions.methods.yearly_fuel import factors_by_year, fuel_by_appliance
 
-FILES = {
+
+def _as_csv(make: Callable[[Workspace], pd.DataFrame], record: RunRecord, results: Workspace) -> bytes:
+    return to_csv(make(results))
+
+
+FILES: dict[ResultFile, Callable[[RunRecord, Workspace], bytes]] = {
+    outputs.CRT: partial(_as_csv, crt_table),
+    outputs.FUEL_BY_APPLIANCE: partial(_as_csv, fuel_by_appliance),
+    outputs.FACTORS_BY_YEAR: partial(_as_csv, factors_by_year),
     outputs.ANNEX1: submission.annex1,
     outputs.ANNEX1_FILLED: submission.own_workbook,
     outputs.ANNEX1_CHANGES: submission.own_changes,

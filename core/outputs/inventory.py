@@ -5,6 +5,8 @@ from core.outputs.columns import (
     BASIS,
     CELL,
     EMISSION_KG,
+    ENERGY_SE,
+    ENERGY_TJ,
     FUEL,
     HOUSEHOLDS,
     NOT_ESTIMATED_SHARE,
@@ -15,7 +17,7 @@ from core.outputs.columns import (
     YEAR,
     interval,
 )
-from core.outputs.declarations import Column, Readers, ResultTable, integer, number, text
+from core.outputs.declarations import Column, Readers, ResultFile, ResultTable, boolean, integer, number, text
 
 # The pollutants are shared out among so many interval stages, which workers can run side by side.
 INTERVAL_PARTS = ("gases", "particles", "metals", "organics")
@@ -99,6 +101,50 @@ GREENHOUSE_GASES = ResultTable(
     _YEARLY_TOTAL,
     Readers.EVERYONE,
     listed=True,
+)
+CRT = ResultFile(
+    "crt_1a4bi.csv",
+    "The greenhouse gas table of residential combustion, CRT 1.A.4.b.i, for every year",
+    (SUMMARY,),
+    columns=(
+        YEAR,
+        text("fuel_class", "liquid, solid, gaseous, other_fossil, peat, biomass or total."),
+        number("consumption_tj", "Net energy. The total includes biomass.", "TJ"),
+        number("co2_t_per_tj", "The implied factor of CO2. The total's leaves biomass out.", "t/TJ"),
+        number("ch4_kg_per_tj", "The implied factor of CH4.", "kg/TJ"),
+        number("n2o_kg_per_tj", "The implied factor of N2O.", "kg/TJ"),
+        number("co2_kt", "The emission of CO2. The total leaves biomass out.", "kt"),
+        number("ch4_kt", "The emission of CH4.", "kt"),
+        number("n2o_kt", "The emission of N2O.", "kt"),
+        text("consumption_notation", "NE, NO, NA or IE, where the consumption is empty."),
+        text("co2_notation", "The key in place of CO2 and its implied factor."),
+        text("ch4_notation", "The same for CH4."),
+        text("n2o_notation", "The same for N2O."),
+        boolean("co2_is_memo", "The row's CO2 is a memo item."),
+        text("fuels", "The fuels in the row, joined by |."),
+        text("note", "How a fuel was classed, or what a figure leaves out."),
+    ),
+)
+FUEL_BY_APPLIANCE = ResultFile(
+    "fuel_by_appliance.csv",
+    "National fuel use by year, appliance and fuel, with intervals",
+    (SUMMARY,),
+    listed=False,
+    columns=(YEAR, APPLIANCE, FUEL, ENERGY_TJ, ENERGY_SE, *interval("TJ"), NOTATION, HOUSEHOLDS, QUALITY),
+)
+FACTORS_BY_YEAR = ResultFile(
+    "factors_by_year.csv",
+    "The factor of every substance, for each year, appliance and fuel that is burnt",
+    (SUMMARY,),
+    listed=False,
+    columns=(
+        *(YEAR, APPLIANCE, FUEL, POLLUTANT),
+        number("factor", "The factor with every adjustment, per net energy.", ROW_UNIT),
+        text("unit", "The usual unit of the substance's factors, such as g/GJ."),
+        number("kg_per_tj", "The same factor in one unit for all.", "kg/TJ"),
+        NOTATION,
+        *FACTOR_ORIGIN,
+    ),
 )
 TREND = ResultTable(
     "trend",

@@ -8,6 +8,7 @@ from core import outputs
 from core.catalogues import PARTICLES, POLLUTANTS, SUBSTANCES
 from core.panels import Headline
 from core.workspace import Workspace
+from emissions.methods.crt import ROWS, crt_table
 from emissions.methods.intervals import FACTOR, advice
 from emissions.methods.inventory import Inventory
 from emissions.methods.recalculation import CAUSES
@@ -29,6 +30,12 @@ def totals(results: Workspace, year: int) -> Rows:
     rows = series(results)
     rows = each_in_handy_unit(rows[rows["year"] == year], "quantity")
     return rows.assign(name=rows["quantity"].map(SUBSTANCES)).to_dict("records")
+
+
+def crt(results: Workspace, year: int) -> Rows:
+    rows = results.once(crt_table)
+    rows = rows[rows["year"] == year]
+    return rows.assign(title=rows["fuel_class"].map(ROWS)).to_dict("records")
 
 
 def leading_pollutant(results: Workspace) -> str:

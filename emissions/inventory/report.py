@@ -2,8 +2,6 @@
 
 from typing import Any
 
-import pandas as pd
-
 from core import outputs
 from core.basis import BASIS_LABELS, basis_by_year
 from core.documents import embedded, standalone
@@ -11,11 +9,11 @@ from core.panels import headlines, main_year, objections, years_of
 from core.run_record import RunRecord
 from core.studyfile.sections.activity import CALORIFIC_ERRORS
 from core.workspace import Workspace
-from emissions.inventory import charts, figures, previous
+from emissions.inventory import charts, figures, methods_tables, previous
 from emissions.methods.applied import FINE
 from emissions.methods.submission import annex_rows
+from emissions.methods.yearly_fuel import yearly_fuel
 from emissions.units import each_in_handy_unit
-from stock.methods.cube import Cube
 
 MAIN = ["NOx", "NMVOC", "SOx", "NH3", FINE, "BC", "CO", "BaP"]
 
@@ -27,7 +25,8 @@ def document(record: RunRecord, results: Workspace) -> bytes:
     drawn = {"by_appliance": charts.by_appliance}
     drawn |= {"by_year": charts.by_year} if len(years) > 1 else {}
     drawn |= {"errors": charts.errors} if errors else {}
-    activity = results.once(Cube).grouping({"year": [year]}, ["appliance", "fuel"]).energy()
+    activity = results.once(yearly_fuel)
+    activity = activity[activity["year"] == year]
     context = {
         "title": f"Residential combustion (1A4bi): {settings.study.name}",
         "record": record,
@@ -42,8 +41,7 @@ def document(record: RunRecord, results: Workspace) -> bytes:
         "series": _series(results),
         "activity": activity.sort_values("energy_tj", ascending=False).to_dict("records"),
         "sets": figures.sets(results),
-        "factors": _factors(results, year),
-        "main": MAIN,
+        **methods_tables.context(results),
         "errors": errors,
         "pollutant": pollutant,
         "trend": figures.trend(results, years[-1]),
@@ -66,21 +64,3 @@ def _series(results: Workspace) -> dict[str, Any]:
     rows = each_in_handy_unit(rows[rows["quantity"].isin(["energy", *MAIN])], "quantity")
     heads = rows.drop_duplicates("quantity").to_dict("records")
     return {"heads": heads, "years": {year: own.to_dict("records") for year, own in rows.groupby("year")}}
-
-
-def _factors(results: Workspace, year: int) -> list[dict[str, Any]]:
-    used = results.load(outputs.FACTORS_USED)
-    used = used[used["pollutant"].isin(MAIN) & (used["first_year"] <= year) & (year <= used["last_year"])]
-    found = []
-    for _, own in used.groupby("table"):
-        cells = own.drop_duplicates("pollutant").set_index("pollutant").loc[MAIN]
-        notes = pd.unique(pd.concat([cells["factor_source"], cells["factor_note"]]))
-        found.append(
-            {
-                "appliances": own["appliance"].unique(),
-                "fuels": own["fuel"].unique(),
-                "cells": cells.to_dict("records"),
-                "source": "; ".join(filter(None, notes)),
-            }
-        )
-    return found
