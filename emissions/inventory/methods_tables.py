@@ -104,6 +104,7 @@ def context(results: Workspace) -> dict[str, Any]:
 
 def years_across(rows: pd.DataFrame, keys: list[str], column: str) -> pd.DataFrame:
     """For a spreadsheet: a column for each year, with a notation key where there is no figure."""
+    rows = rows.astype(dict.fromkeys([*keys, "notation"], str))
     cells = rows[column].astype(object).where(rows["notation"] == "", rows["notation"])
     wide = rows.assign(cell=cells).pivot(index=keys, columns="year", values="cell")
     in_order = rows[keys].drop_duplicates()

@@ -53,5 +53,8 @@ def factor_tables(results: Workspace) -> pd.DataFrame:
 def factors_by_year(results: Workspace) -> pd.DataFrame:
     """The rows of factors_by_year.csv: every substance, for each year, appliance and fuel that is burnt."""
     columns = [name for name in outputs.FACTORS_BY_YEAR.column_names if name not in KEYS]
-    factors = factor_tables(results)[["table", *columns]]
-    return burnt_fuel(results)[[*KEYS, "table"]].merge(factors, on="table", how="left").drop(columns="table")
+    # Texts that are repeated so often are quicker to join and to write as categories.
+    burnt = burnt_fuel(results)[[*KEYS, "table"]].astype(dict.fromkeys(KEYS[1:], "category"))
+    texts = ["pollutant", "unit", "notation", "factor_source", "factor_note"]
+    factors = factor_tables(results)[["table", *columns]].astype(dict.fromkeys(texts, "category"))
+    return burnt.merge(factors, on="table", how="left").drop(columns="table")
