@@ -40,6 +40,7 @@ class Fuel:
     species: str = ""
     like: str = ""  # for a study's own fuel, the built-in one whose defaults it takes
     stated: Mapping[str, Any] = field(default_factory=dict)  # the figures that a study gave with its own fuel
+    crt: str = ""  # its row in the greenhouse gas table
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from emissions import api as results
 from emissions.factors import api as factor_endpoints
 from emissions.factors import pages as factors
 from emissions.factors import trial_api, trial_pages
-from emissions.inventory import annex1_api, annex1_pages, recalculation_page
+from emissions.inventory import annex1_api, annex1_pages, recalculation_page, table_api, table_pages
 from emissions.inventory import api as endpoints
 from emissions.inventory import pages as views
 from emissions.local import views as local
@@ -32,6 +32,8 @@ pages = [
     path("runs/<int:run_id>/explore/", views.explore, name="explore"),
     path("runs/<int:run_id>/trace/", views.trace, name="trace"),
     path("runs/<int:run_id>/uncertainty/", views.uncertainty, name="uncertainty"),
+    path("runs/<int:run_id>/greenhouse/", table_pages.greenhouse_gases, name="greenhouse-table"),
+    path("runs/<int:run_id>/methods/", table_pages.methods, name="methods-tables"),
     path("runs/<int:run_id>/submission/", annex1_pages.submit, name="submission"),
     path("runs/<int:run_id>/submission/previous/", annex1_pages.against_previous, name="previous-submission"),
     path("runs/<int:run_id>/recalculation/", recalculation_page.recalculation, name="recalculation"),
@@ -49,6 +51,9 @@ api = [
     path("emissions/implied/", results.ImpliedView.as_view(), name="implied-factors"),
     path("summary/", results.SummaryView.as_view(), name="summary"),
     path("summary/greenhouse/", results.GreenhouseView.as_view(), name="greenhouse-gases"),
+    path("summary/crt/", table_api.CrtView.as_view(), name="crt"),
+    path("summary/fuel/", table_api.FuelView.as_view(), name="fuel-by-appliance"),
+    path("summary/factors/", table_api.FactorsView.as_view(), name="factors-by-year"),
     path("summary/trend/", results.TrendView.as_view(), name="trend"),
     path("summary/change/", results.ChangeView.as_view(), name="change"),
     path("summary/jumps/", results.JumpsView.as_view(), name="jumps"),

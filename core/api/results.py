@@ -97,6 +97,7 @@ class ResultView(APIView):
     table: ClassVar[ResultTable]
     filters: ClassVar[Mapping[str, Collection[str] | None]]
     further: ClassVar[Collection[str]] = ()  # parameters, which `rows` reads
+    download_name: ClassVar[str] = ""  # where the rows are not the table's own
     renderer_classes = [renderers.JSONRenderer, *FILE_RENDERERS]
 
     def rows(self, results: Workspace, query: QueryDict) -> Rows:
@@ -121,10 +122,9 @@ class ResultView(APIView):
         response: HttpResponseBase | None = get_conditional_response(request._request, etag=tag)
         if response is None and kind in formats.WRITERS:
             file = formats.spooled(formats.WRITERS[kind], self.rows(results, query).parts())
-            audit.record(
-                "result downloaded", user=access.user, study=run.study, run=run.pk, file=self.table.name
-            )
-            response = downloads.opened(f"{self.table}.{kind}", file)
+            name = self.download_name or self.table.name
+            audit.record("result downloaded", user=access.user, study=run.study, run=run.pk, file=name)
+            response = downloads.opened(f"{name}.{kind}", file)
         elif response is None:
             about = {"study": run.study.slug, "run": run.pk, "synthetic": run.synthetic}
             about |= {"withdrawn": run.withdrawal} if run.withdrawn_at else {}

@@ -26,7 +26,7 @@ FACTOR_BOUNDS_ASSUMED = WarningKind(
 )
 PARTICLE_SIZES_ALIGNED = WarningKind(
     "particle_sizes_aligned",
-    "Particle factors of the lower set were moved to meet the national set's.",
+    "Particle factors were moved so that no finer size is above a coarser one.",
     "emissions.overlay",
 )
 PARTICLE_SIZES_CROSS = WarningKind(
@@ -153,6 +153,11 @@ LOCAL_FACTORS_MISSING = WarningKind(
 PLANT_FACTORS_MISSING = WarningKind(
     "plant_factors_missing", "Some plants have no factor for a pollutant.", "plants.factors"
 )
+FACILITY_SIZES_DERIVED = WarningKind(
+    "facility_sizes_derived",
+    "Particle sizes that a facility does not report follow from those that it does.",
+    "plants.facilities",
+)
 FACILITY_FACTORS_OUTSIDE_BOUNDS = WarningKind(
     "facility_factors_outside_bounds",
     "Facility reports imply factors outside the default bounds.",
@@ -170,6 +175,9 @@ SULPHUR_BINDING_UNKNOWN = WarningKind(
 )
 BOILER_BAP_NOT_ESTIMATED = WarningKind(
     "boiler_bap_not_estimated", "A boiler lacks the figures that benzo(a)pyrene needs."
+)
+BOILER_LOADS_EXCEED_RATING = WarningKind(
+    "boiler_loads_exceed_rating", "Fuels that a boiler burns together come to more than its rating."
 )
 BOILER_HOURS_EXCEED_YEAR = WarningKind(
     "boiler_hours_exceed_year", "A boiler's hours come to more than a year."

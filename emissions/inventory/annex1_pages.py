@@ -17,7 +17,7 @@ from core.problems import InputError, Problem
 from core.results import open_result
 from core.workspace import Workspace
 from emissions.inventory import figures, previous, submission
-from emissions.inventory.pages import _files, _frame
+from emissions.inventory.frame import page_files, page_frame
 from emissions.methods.annex1 import COLUMNS, HEADS
 from emissions.methods.annex1_changes import KEPT
 from emissions.methods.submission import annex_rows
@@ -29,7 +29,7 @@ FILES = (
 
 
 def submit(request: HttpRequest, run_id: int) -> HttpResponse:
-    results, context = _frame(request, run_id, outputs.SUMMARY, outputs.PLANT_TOTALS)
+    results, context = page_frame(request, run_id, outputs.SUMMARY, outputs.PLANT_TOTALS)
     context["overwrite_keys"] = results.settings.reporting.overwrite_keys
     if request.method == "POST":
         try:
@@ -53,7 +53,7 @@ def submit(request: HttpRequest, run_id: int) -> HttpResponse:
         "implied": figures.implied(results, context["year"])
         if results.has(outputs.IMPLIED_FACTORS)
         else None,
-        "files": _files(context, *FILES),
+        "files": page_files(context, *FILES),
     }
     return _render(request, "submission.html", context)
 
@@ -80,7 +80,7 @@ def _fill(request: HttpRequest, results: Workspace, context: dict[str, Any]) -> 
 
 
 def against_previous(request: HttpRequest, run_id: int) -> HttpResponse:
-    results, context = _frame(request, run_id, outputs.SUMMARY, outputs.PLANT_TOTALS)
+    results, context = page_frame(request, run_id, outputs.SUMMARY, outputs.PLANT_TOTALS)
     if request.method == "POST":
         try:
             context |= _compare(request, results, context)
@@ -88,7 +88,7 @@ def against_previous(request: HttpRequest, run_id: int) -> HttpResponse:
             context["problems"] = error.lines()
     elif results.has(outputs.PREVIOUS_SUBMISSION):
         context["previous"] = previous.of_study(results)
-        context["files"] = _files(context, outputs.RECALCULATION, outputs.REPORT)
+        context["files"] = page_files(context, outputs.RECALCULATION, outputs.REPORT)
     return _render(request, "previous.html", context)
 
 

@@ -175,7 +175,7 @@ def _factor_classes(workspace: Workspace, cells: pd.DataFrame, factors_of: Facto
     for appliance, name in zip(cells["appliance"], cells["fuel"], strict=True):
         fuel = workspace.catalogue.fuels[name]
         own_factors = factors.get((appliance, name), (appliance, name))
-        traits = (own_factors, fuel.group, fuel.annex1, name if name in balanced else "")
+        traits = (own_factors, fuel.group, fuel.annex1, fuel.crt, name if name in balanced else "")
         found.append(numbers.setdefault(traits, len(numbers)))
     return found
 
