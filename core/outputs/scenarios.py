@@ -11,7 +11,11 @@ SCENARIOS = ResultTable(
     (
         _SCENARIO,
         YEAR,
-        text("quantity", "A pollutant, wood, energy, useful_heat, other_heat, stock or removed."),
+        text(
+            "quantity",
+            "A pollutant, a greenhouse gas, wood, energy, useful_heat, other_heat, stock or removed. CO2 "
+            "leaves out CO2_biomass, which is a memo item.",
+        ),
         UNIT,
         number("value", "The figure in this scenario.", ROW_UNIT),
         number("baseline", "The figure in the baseline.", ROW_UNIT),
@@ -20,7 +24,7 @@ SCENARIOS = ResultTable(
         number("change_lower", "The lower end of a pollutant's 95 % interval, for factors alone.", ROW_UNIT),
         number("change_upper", "The upper end of the same.", ROW_UNIT),
         number("cumulative_change", "The change summed over the years so far.", ROW_UNIT),
-        text("notation", "NE where no fuel has a factor."),
+        text("notation", "A key such as NE or NA, where no fuel has a factor."),
         NOT_ESTIMATED_SHARE,
     ),
     Readers.EVERYONE,
@@ -47,6 +51,40 @@ SCENARIO_ACTIVITY = ResultTable(
     "Energy by scenario, appliance and fuel",
     (_SCENARIO, YEAR, APPLIANCE, FUEL, ENERGY_TJ),
     Readers.EVERYONE,
+)
+SCENARIO_FUELS = ResultTable(
+    "scenario_fuels",
+    "What each fuel follows in each scenario, and which fuels are held constant",
+    (
+        _SCENARIO,
+        FUEL,
+        text("course", "path, stock_model, heat_growth or constant."),
+        text("path_of", "The scenario whose path it follows: its own, or baseline."),
+        integer("constant_from", "The year at whose level a constant fuel is held."),
+        number("base_year_tj", "Its energy in the base year.", "TJ"),
+        number("last_year_tj", "Its energy in the scenarios' last year.", "TJ"),
+        number("unmodelled_share", "The part that types with no stock model burn at the start.", "0 to 1"),
+    ),
+    Readers.EVERYONE,
+)
+SCENARIO_CELLS = ResultTable(
+    "scenario_cells",
+    "Energy by scenario, appliance, fuel and purpose",
+    (
+        *(_SCENARIO, YEAR, APPLIANCE, FUEL, text("purpose", "What the fuel is burnt for."), ENERGY_TJ),
+        number("stock_model_tj", "The same before heat growth and fuel paths.", "TJ"),
+    ),
+)
+SCENARIO_FACTORS = ResultTable(
+    "scenario_factors",
+    "The factors of each scenario, for the spans of years in which they hold",
+    (
+        *(_SCENARIO, APPLIANCE, FUEL),
+        integer("first_year", "The first year of the span.", filled=True),
+        integer("last_year", "Its last year.", filled=True),
+        text("pollutant", "A pollutant or a greenhouse gas."),
+        number("kg_per_tj", "It is empty where there is a notation key.", "kg/TJ"),
+    ),
 )
 SCENARIO_COHORTS = ResultTable(
     "scenario_cohorts",

@@ -1,11 +1,14 @@
 """The scenarios stage: each scenario's stock, heat, wood and emissions beside the baseline's."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
 from core import outputs
-from core.arrays import Floats, Ints, divide
-from core.catalogues import POLLUTANTS
+from core.arrays import Floats, Ints, Texts, divide, spans
+from core.catalogues import SUBSTANCES
+from core.problems import InputError, Problem, suggestion
 from core.studyfile.sections.scenarios import OTHER_HEATING
 from core.workspace import Workspace
 from emissions.methods import factor_warnings
@@ -13,7 +16,8 @@ from emissions.methods.applied import AppliedFactors
 from emissions.methods.draws import Draws, Factors, interval
 from emissions.methods.installation_years import InstallationYears, ScenarioInstallationYears
 from emissions.methods.layers import Layers
-from stock.methods.scenarios import project_scenarios, scenario_years
+from emissions.methods.scenarios_regions import KIND, regional_energy
+from stock.methods.scenarios import project_scenarios, scenario_names, scenario_years
 
 KEYS = ["scenario", "year"]
 FIGURES = ["value", "baseline", "change", "change_share", "change_lower", "change_upper"]
@@ -25,7 +29,7 @@ def compare_scenarios(workspace: Workspace) -> None:
     assert workspace.settings.scenarios is not None
     workspace.progress(0, "Running the stock forward")
     project_scenarios(workspace)
-    names, years = workspace.settings.scenarios.names, scenario_years(workspace.settings)
+    names, years = scenario_names(workspace), scenario_years(workspace.settings)
     index = pd.MultiIndex.from_product([names, list(years)], names=KEYS)
 
     def compared(quantity: str, unit: str, values: Floats) -> pd.DataFrame:
@@ -46,7 +50,8 @@ def compare_scenarios(workspace: Workspace) -> None:
 
     stock = workspace.load(outputs.SCENARIO_STOCK)
     other = stock["appliance"] == OTHER_HEATING
-    parts = [compared(name, "appliances", total(stock[~other], name)) for name in ("stock", "removed")]
+    counts = ("stock", "removed") if workspace.settings.stock else ()
+    parts = [compared(name, "appliances", total(stock[~other], name)) for name in counts]
     if workspace.has(outputs.SCENARIO_ACTIVITY):
         cells = workspace.load(outputs.SCENARIO_ACTIVITY)
         parts += [
@@ -63,7 +68,9 @@ def compare_scenarios(workspace: Workspace) -> None:
         for pollutant, (emission_kg, more) in _emissions(workspace, energy, len(years)).items():
             parts.append(compared(pollutant, "kg", emission_kg).assign(**more))
     totals = pd.concat(parts).reset_index().reindex(columns=COLUMNS)
-    totals["notation"] = np.where(totals["value"].isna(), "NE", "")
+    # Few draws, or factors that nearly cancel, can leave the change itself just outside the percentiles.
+    totals["change_lower"] = np.minimum(totals["change_lower"], totals["change"])
+    totals["change_upper"] = np.maximum(totals["change_upper"], totals["change"])
     totals.loc[totals["change"].isna(), ["change_lower", "change_upper"]] = np.nan
     order = np.argsort(np.arange(len(totals)) % len(index), kind="stable")
     workspace.save(outputs.SCENARIOS, totals.iloc[order].reset_index(drop=True))
@@ -71,7 +78,7 @@ def compare_scenarios(workspace: Workspace) -> None:
 
 def _emissions(
     workspace: Workspace, energy: pd.DataFrame, count: int
-) -> dict[str, tuple[Floats, dict[str, Floats]]]:
+) -> dict[str, tuple[Floats, dict[str, Any]]]:
     """A factor has the same draw in a scenario as in the baseline, so what they share cancels."""
     cells = energy.melt(value_name="energy_tj", ignore_index=False).reset_index()
     factors, table = _factors_of(workspace, cells)
@@ -80,13 +87,32 @@ def _emissions(
     np.add.at(burnt, (place, table), cells["energy_tj"].to_numpy())
     change = burnt - np.tile(burnt[:count], (len(burnt) // count, 1))
     found = {}
-    for pollutant in POLLUTANTS:
-        central = factors.central(pollutant)
-        lacking = divide(burnt @ np.isnan(central), burnt.sum(axis=1), float(np.isnan(central).all()))
+    for pollutant in SUBSTANCES:
+        central, keys = factors.central(pollutant), factors.of[pollutant]["notation"].to_numpy(dtype=object)
+        lacking = divide(burnt @ (keys == "NE"), burnt.sum(axis=1), float((keys == "NE").all()))
+        notation = _notations(burnt, central, keys)
         lower, upper = interval(change @ factors.drawn(pollutant))
         more = {"change_lower": lower, "change_upper": upper, "not_estimated_share": lacking}
-        found[pollutant] = np.where(lacking > 1 - NOISE, np.nan, burnt @ np.nan_to_num(central)), more
+        emission_kg = np.where(notation == "", burnt @ np.nan_to_num(central), np.nan)
+        found[pollutant] = emission_kg, more | {"notation": notation}
     return found
+
+
+def _notations(burnt_tj: Floats, kg_per_tj: Floats, keys: Texts) -> Texts:
+    """For each row of energy by factor tables, the key that stands for its total, as in the inventory.
+
+    A row has a figure if any of its fuel has a factor. It also has one, zero, once all such fuel is gone and
+    what is left is known to emit none: fossil CO2 is zero, and not "not applicable", when the last coal goes.
+    """
+    has_factor, notations = ~np.isnan(kg_per_tj), []
+    for is_burnt in burnt_tj != 0:
+        own = set(keys[is_burnt] if is_burnt.any() else keys)
+        emits_none = has_factor.any() and (not is_burnt.any() or own <= {"NA", "NO"})
+        if has_factor[is_burnt].any() or emits_none:
+            notations.append("")
+        else:
+            notations.append(next(key for key in ("NE", "IE", "NA", "NO") if key in own))
+    return np.array(notations, dtype=object)
 
 
 def _factors_of(workspace: Workspace, cells: pd.DataFrame) -> tuple[Factors, Ints]:
@@ -100,13 +126,42 @@ def _factors_of(workspace: Workspace, cells: pd.DataFrame) -> tuple[Factors, Int
         groups = [
             (ScenarioInstallationYears(workspace, str(name)), own) for name, own in cells.groupby("scenario")
         ]
-    table, parts = np.zeros(len(cells), dtype=np.intp), []
+    table, parts, by_scenario = np.zeros(len(cells), dtype=np.intp), [], []
     for installed, own in groups:
         parts.append(applied.rows(pairs, years, installed))
         table[own.index] = Factors(parts[-1], draws, workspace.catalogue).table_of(own)
+        by_scenario += [parts[-1].assign(scenario=name) for name in own["scenario"].unique()]
+    workspace.save(outputs.SCENARIO_FACTORS, pd.concat(by_scenario)[outputs.SCENARIO_FACTORS.column_names])
     rows = pd.concat(parts, ignore_index=True)
     burnt = cells.assign(table=table)[cells["energy_tj"] != 0]
     used = rows.merge(burnt[["appliance", "fuel", "table"]].drop_duplicates())
     for warning in factor_warnings.of_scenarios(workspace, used):
         workspace.warn(warning)
     return Factors(rows, draws, workspace.catalogue), table
+
+
+def scenario_emissions(results: Workspace, scenario: str, year: int) -> pd.DataFrame:
+    """One year of a scenario, with region, appliance, fuel, purpose, pollutant and emission_kg.
+
+    The rows add up to the scenario's totals, for pollutants and greenhouse gases. `emission_kg` is empty where
+    a factor is a notation key. The regions' shares come from `results`, so a compiler's are those of the pools.
+    A stage that calls this reads ACTIVITY, SCENARIOS, SCENARIO_CELLS and SCENARIO_FACTORS.
+    """
+    if not results.has(outputs.SCENARIO_CELLS):
+        remedy = "Give the study activity and scenarios, and start a new run."
+        raise InputError(Problem("This run has no scenarios by region.", remedy, key="scenario"))
+    totals = results.load(outputs.SCENARIOS)
+    names, years = list(totals["scenario"].unique()), totals["year"].unique()
+    if scenario not in names:
+        message = "The run has no such scenario."
+        raise InputError(Problem(message, suggestion(scenario, names), key="scenario", value=scenario))
+    if year not in years:
+        message = "The scenarios do not have this year."
+        raise InputError(Problem(message, f"Give one of {spans(years)}.", key="year", value=str(year)))
+    factors = results.load(outputs.SCENARIO_FACTORS)
+    in_force = (
+        (factors["scenario"] == scenario) & factors["first_year"].le(year) & factors["last_year"].ge(year)
+    )
+    rows = regional_energy(results, scenario, year).merge(factors[in_force], on=["appliance", "fuel"])
+    rows["emission_kg"] = rows["energy_tj"] * rows["kg_per_tj"]
+    return rows[["region", *KIND, "pollutant", "emission_kg"]]

@@ -7,6 +7,7 @@ import pandas as pd
 
 from core import outputs, warnings
 from core.arrays import Floats, Ints, spans
+from core.catalogues import PURPOSES
 from core.moved import deprecated_names
 from core.problems import InputError, Problem, listing
 from core.studyfile.schema import Settings
@@ -17,7 +18,9 @@ from stock.methods.cohorts import Cohorts
 from stock.methods.efficiencies import assumed_efficiencies
 from stock.methods.model import fitted_stocks
 from stock.methods.scenarios_ages import save_ages
+from stock.methods.scenarios_fuels import on_paths, save_courses
 from stock.methods.scenarios_heat import Projector
+from stock.methods.scenarios_paths import FuelPath, read_fuel_paths
 from stock.methods.scenarios_stock import Outlook, Past, project, type_places
 from stock.methods.unknown import UNKNOWN
 
@@ -41,12 +44,24 @@ def scenario_years(settings: Settings) -> Ints:
     return np.arange(base, scenarios.last_year + 1)
 
 
+def fuel_paths(workspace: Workspace) -> list[FuelPath]:
+    """Ask for them through `workspace.once`."""
+    return read_fuel_paths(workspace, scenario_years(workspace.settings))
+
+
+def scenario_names(workspace: Workspace) -> list[str]:
+    """The baseline, those of the settings, and those that only the table of fuel paths names."""
+    assert workspace.settings.scenarios is not None
+    of_paths = (path.scenario for path in workspace.once(fuel_paths))
+    return list(dict.fromkeys([*workspace.settings.scenarios.names, *of_paths]))
+
+
 def check_scenarios(workspace: Workspace) -> None:
     scenarios, stock = workspace.settings.scenarios, workspace.settings.stock
     if scenarios is None:
         return
-    if stock is None:
-        remedy = "Give sales and lifetimes under Appliance stock first."
+    if stock is None and (scenarios.measures or not workspace.settings.has_activity):
+        remedy = "Give sales and lifetimes under Appliance stock first. Fuel paths need only activity."
         raise InputError(Problem("Scenarios need a stock to start from.", remedy, key="stock"))
     years, problems = scenario_years(workspace.settings), []
     for key, measure in scenarios.measures.items():
@@ -61,8 +76,14 @@ def check_scenarios(workspace: Workspace) -> None:
                     setting=f"scenarios.{key}",
                 )
             )
-    if problems := problems + _unmodelled(scenarios, set(stock.lifetimes)):
+    if problems := problems + _unmodelled(scenarios, set(stock.lifetimes if stock else ())):
         raise InputError(*problems)
+    if scenarios.fuel_paths and not workspace.settings.has_activity:
+        remedy = "Add a survey with appliances, ready-made activity, or a balance with shares."
+        raise InputError(
+            Problem("Fuel paths need activity to start from.", remedy, key="scenarios.fuel_paths")
+        )
+    workspace.once(fuel_paths)
 
 
 def _targets(scenarios: Scenarios) -> list[tuple[str, str]]:
@@ -105,6 +126,8 @@ def keep_cohorts(workspace: Workspace) -> None:
 
 
 def _pasts(workspace: Workspace) -> dict[str, Past]:
+    if not workspace.has(outputs.SCENARIO_COHORTS):
+        return {}
     return {
         str(name): (
             Cohorts(rows["installed"].to_numpy(), rows["counted"].to_numpy(), rows[["units"]].to_numpy().T),
@@ -127,7 +150,7 @@ def project_scenarios(workspace: Workspace) -> None:
         raise InputError(*problems)
     outlooks = {
         name: project(pasts, scenarios, name, years, workspace.warn, workspace.catalogue)
-        for name in scenarios.names
+        for name in scenario_names(workspace)
     }
     heats = _heats(workspace, scenarios, pasts, outlooks, years) if workspace.settings.has_activity else {}
     if not heats:
@@ -172,15 +195,44 @@ def _heats(
     if not projector.base_tj.sum() > 0:
         message = f"There is no activity in {years[0]} for the scenarios to start from."
         raise InputError(Problem(message, "Choose a year that has some.", key="scenarios.base_year"))
-    heats, parts = {}, []
+    growth, paths = scenarios.heat_growth or 0, workspace.once(fuel_paths)
+    grown = projector.growth_factors(growth)
+    stock_tj, modelled_tj, other_tj = {}, {}, {}
     for name, outlook in outlooks.items():
-        fuel_tj, heats[name] = projector.fuel_and_heat(outlook, scenarios.heat_growth or 0)
-        keys = _keys(name, years, appliance=list(projector.place_of), fuel=projector.fuels)
-        parts.append(keys.assign(energy_tj=fuel_tj.ravel()))
-    workspace.save(outputs.SCENARIO_ACTIVITY, pd.concat(parts).query("energy_tj != 0").reset_index(drop=True))
-    save_ages(workspace, projector, outlooks, heats, scenarios.heat_growth or 0)
-    _question_use(workspace, scenarios, projector, heats)
-    return heats
+        stock_tj[name], given_up_tj = projector.energy(outlook)
+        modelled_tj[name], other_tj[name] = stock_tj[name] * grown, given_up_tj * grown
+    final_tj = on_paths(workspace, paths, modelled_tj, years)
+    _save_energy(workspace, projector, stock_tj, final_tj)
+    save_courses(workspace, projector, paths, stock_tj, final_tj)
+    # A path scales old and new appliances alike, so their ages follow from the heat before it.
+    modelled_heats = {name: projector.useful_heat(modelled_tj[name], other_tj[name]) for name in outlooks}
+    save_ages(workspace, projector, outlooks, modelled_heats, growth)
+    _question_use(workspace, scenarios, projector, modelled_heats)
+    return {name: projector.useful_heat(final_tj[name], other_tj[name]) for name in outlooks}
+
+
+def _save_energy(
+    workspace: Workspace, projector: Projector, stock_tj: dict[str, Floats], final_tj: dict[str, Floats]
+) -> None:
+    """The arrays are years by types by purposes by fuels, before and after heat growth and paths."""
+    types, fuels, years = list(projector.place_of), projector.fuels, projector.years
+    by_fuel, by_purpose = [], []
+    for name, energy_tj in final_tj.items():
+        keys = _keys(name, years, appliance=types, fuel=fuels)
+        by_fuel.append(keys.assign(energy_tj=energy_tj.sum(axis=2).ravel()).query("energy_tj != 0"))
+        burnt = step, place, purpose, fuel = np.nonzero(stock_tj[name])
+        cells = {
+            "scenario": name,
+            "year": years[step],
+            "appliance": np.array(types)[place],
+            "fuel": np.array(fuels)[fuel],
+            "purpose": np.array(list(PURPOSES))[purpose],
+            "energy_tj": energy_tj[burnt],
+            "stock_model_tj": stock_tj[name][burnt],
+        }
+        by_purpose.append(pd.DataFrame(cells))
+    workspace.save(outputs.SCENARIO_ACTIVITY, pd.concat(by_fuel))
+    workspace.save(outputs.SCENARIO_CELLS, pd.concat(by_purpose))
 
 
 def _question_use(

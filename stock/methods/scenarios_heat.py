@@ -7,6 +7,7 @@ picks nobody, so what it removes then takes its own type's use to the appliance 
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -52,10 +53,22 @@ class Projector:
 
     @cached_property
     def base_tj(self) -> Floats:
-        rows = self._series[self._series["year"] == self.years[0]].set_index(["appliance", "purpose", "fuel"])
-        levels = [list(self.place_of), list(PURPOSES), self.fuels]
+        return np.asarray(self._inventory_tj[0])
+
+    @cached_property
+    def last_known_year(self) -> int:
+        """The inventory may go on after the base year."""
+        return int(self._series["year"].max())
+
+    @cached_property
+    def _inventory_tj(self) -> Floats:
+        """Years by types by purposes by fuels. A year that the inventory lacks repeats the one before."""
+        known_years = np.union1d(self.years[:1], self._series["year"].to_numpy(dtype=int))
+        rows = self._series.set_index(["year", "appliance", "purpose", "fuel"])
+        levels: list[list[Any]] = [list(known_years), list(self.place_of), list(PURPOSES), self.fuels]
         every = rows["energy_tj"].reindex(pd.MultiIndex.from_product(levels), fill_value=0.0)
-        return np.asarray(every).reshape([len(level) for level in levels])
+        known_tj = np.asarray(every, dtype=float).reshape([len(level) for level in levels])
+        return known_tj[np.searchsorted(known_years, self.years, side="right") - 1]
 
     @cached_property
     def place_of(self) -> dict[str, int]:
@@ -77,14 +90,31 @@ class Projector:
 
     def fuel_and_heat(self, outlook: Outlook, growth: float) -> tuple[Floats, Floats]:
         """Years by types by fuels, and the useful heat by types and years. All are in TJ."""
-        grown = np.where(IS_HEAT, (1 + growth) ** (self.years - self.years[0])[:, None], 1)[:, None, :, None]
-        factors = self._to_series[:, :, None, None] * grown
+        fuel_tj, other_tj = (each * self.growth_factors(growth) for each in self.energy(outlook))
+        return fuel_tj.sum(axis=2), self.useful_heat(fuel_tj, other_tj)
+
+    def growth_factors(self, growth: float) -> Floats:
+        """To multiply what `energy` gives. Only the purposes that are heat grow."""
+        return np.where(IS_HEAT, (1 + growth) ** (self.years - self.years[0])[:, None], 1)[:, None, :, None]
+
+    def useful_heat(self, fuel_tj: Floats, other_tj: Floats) -> Floats:
+        """Types by years, in TJ, from the two arrays of `energy`."""
+        heat_tj = (fuel_tj.sum(axis=(2, 3)) * [self.uses.efficiency.get(name, 0) for name in self.place_of]).T
+        heat_tj[self.place_of[OTHER_HEATING]] = other_tj.sum(axis=(1, 2, 3))
+        return np.asarray(heat_tj)
+
+    def energy(self, outlook: Outlook) -> tuple[Floats, Floats]:
+        """The fuel, and the useful heat that other heating has taken over, with no growth of heat.
+
+        Both are years by types by purposes by fuels, in TJ. The second is by the type and fuel given up.
+        """
+        factors = self._to_series[:, :, None, None]
         assert outlook.outside is not None
         inside, outside = (outlook.places * each[:, :, None] for each in (~outlook.outside, outlook.outside))
         inside_shares = divide(inside, inside.sum(axis=0), np.eye(len(self.place_of))[:, :, None])
         outside_shares = divide(outside, outside.sum(axis=0), 0)
         staying_tj, gone_tj = (each * factors for each in self._staying_and_gone(outlook))
-        fuel_tj, other_tj = np.zeros_like(staying_tj), np.zeros(len(self.years))
+        fuel_tj, other_tj = np.zeros_like(staying_tj), np.zeros_like(staying_tj)
         for name, former in product(self.place_of, self.place_of):
             now, then = self.place_of[name], self.place_of[former]
             of_type_tj, shares = (
@@ -92,13 +122,10 @@ class Projector:
             )
             moved_tj = of_type_tj[:, then] * shares[now, then, :, None, None]
             if moved_tj.any() and name == OTHER_HEATING:
-                other_tj += moved_tj.sum(axis=(1, 2)) * self.uses.efficiency[former]
+                other_tj[:, then] += moved_tj * self.uses.efficiency[former]
             elif moved_tj.any():
                 fuel_tj[:, self.place_of[name]] += self._converted(moved_tj, name, former)
-        by_fuel = fuel_tj.sum(axis=2)
-        heat_tj = (by_fuel.sum(axis=2) * [self.uses.efficiency.get(name, 0) for name in self.place_of]).T
-        heat_tj[self.place_of[OTHER_HEATING]] = other_tj
-        return by_fuel, heat_tj
+        return fuel_tj, other_tj
 
     @cached_property
     def _to_series(self) -> Floats:
@@ -114,7 +141,9 @@ class Projector:
 
         The first is of those that stay in their family and fuel. The others keep the use that they left with.
         """
-        found = np.repeat(self.base_tj[None], len(self.years), axis=0)
+        # A type with no stock model has the inventory's own fuels for as long as that goes on.
+        has_model = np.isin(list(self.place_of), self.modelled)[:, None, None]
+        found = np.where(has_model, self.base_tj, self._inventory_tj)
         own_counts, usual_counts = self._counts(outlook), self._counts(self.baseline)
         for family in self._families:
             places = np.array([self.place_of[name] for name in family])

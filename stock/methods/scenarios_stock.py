@@ -84,7 +84,7 @@ def project(
     warn: Warn,
     catalogue: Catalogue = CATALOGUE,
 ) -> Outlook:
-    oldest = min(years[0], *(cohorts.installed.min() for cohorts, _ in pasts.values()))
+    oldest = min([years[0], *(cohorts.installed.min() for cohorts, _ in pasts.values())])
     place_of = type_places(catalogue)
     homes = _Homes(years, np.arange(oldest, years[-1] + 1), place_of)
     for appliance, (cohorts, lifetime) in pasts.items():

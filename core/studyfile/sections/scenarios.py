@@ -124,6 +124,17 @@ class Scenarios(Section):
         title="Yearly growth of each home's heat",
         description="-0.01 lowers it by 1 % a year. Cosiness and other uses stay as they are.",
     )
+    fuel_paths: Text | None = Field(
+        default=None,
+        title="Fuel paths",
+        description="A table of scenario, year, fuel and index. The base year is 1 unless it has a row. "
+        "A fuel with no path and no stock model is held constant.",
+    )
+    paths_only: list[Text] = Field(
+        default_factory=list,
+        title="Scenarios of fuel paths alone",
+        description="Optional. If you list them, any other new name in the table is refused.",
+    )
     sales: list[SalesPoint] = Field(default_factory=list, title="Sales paths")
     scrappage: list[Scrappage] = Field(default_factory=list, title="Scrappage scheme")
     bans: list[Ban] = Field(default_factory=list, title="Ban")
@@ -136,7 +147,9 @@ class Scenarios(Section):
 
     @property
     def names(self) -> list[str]:
-        return list(dict.fromkeys([BASELINE, *(each.scenario for each in self.measures.values())]))
+        """Those that the settings name. The table of fuel paths may add more."""
+        of_measures = (each.scenario for each in self.measures.values())
+        return list(dict.fromkeys([BASELINE, *of_measures, *self.paths_only]))
 
     def bans_of(self, scenario: str) -> list[Ban]:
         """With the baseline's. A ban comes after those whose replacements it would stop."""
@@ -160,6 +173,11 @@ class Scenarios(Section):
                 if (point := (each.scenario, each.appliance, each.year)) in points:
                     raise SettingError("This path has the year twice.", "Keep one.", f"{key}.year")
                 points.add(point)
+        for name in self.paths_only:
+            first = spellings.setdefault(label_key(name), name)
+            if first != name:
+                message = f"{name} differs from {first} only in its spelling."
+                raise SettingError(message, f"Write {first}, or another name.", "paths_only")
         for name in self.names:
             try:
                 self.bans_of(name)
