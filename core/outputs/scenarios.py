@@ -1,5 +1,6 @@
 """The tables of scenarios."""
 
+from core.catalogues import SUBSTANCES
 from core.outputs.columns import APPLIANCE, ENERGY_TJ, FUEL, NOT_ESTIMATED_SHARE, ROW_UNIT, UNIT, YEAR
 from core.outputs.declarations import Readers, ResultTable, boolean, integer, number, text
 
@@ -77,13 +78,10 @@ SCENARIO_CELLS = ResultTable(
 )
 SCENARIO_FACTORS = ResultTable(
     "scenario_factors",
-    "The factors of each scenario, for the spans of years in which they hold",
+    "The factors of each scenario, year, appliance and fuel",
     (
-        *(_SCENARIO, APPLIANCE, FUEL),
-        integer("first_year", "The first year of the span.", filled=True),
-        integer("last_year", "Its last year.", filled=True),
-        text("pollutant", "A pollutant or a greenhouse gas."),
-        number("kg_per_tj", "It is empty where there is a notation key.", "kg/TJ"),
+        *(_SCENARIO, YEAR, APPLIANCE, FUEL),
+        *(number(name, "It is empty where there is a notation key.", "kg/TJ") for name in SUBSTANCES),
     ),
 )
 SCENARIO_COHORTS = ResultTable(

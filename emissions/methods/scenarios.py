@@ -82,6 +82,9 @@ def _emissions(
     """A factor has the same draw in a scenario as in the baseline, so what they share cancels."""
     cells = energy.melt(value_name="energy_tj", ignore_index=False).reset_index()
     factors, table = _factors_of(workspace, cells)
+    # A finished run no longer has the tables that factors are made from.
+    kg_per_tj = {name: factors.central(name)[table] for name in SUBSTANCES}
+    workspace.save(outputs.SCENARIO_FACTORS, cells[[*KEYS, "appliance", "fuel"]].assign(**kg_per_tj))
     burnt = np.zeros((len(energy), factors.count))
     place = energy.index.get_indexer(pd.MultiIndex.from_frame(cells[KEYS]))
     np.add.at(burnt, (place, table), cells["energy_tj"].to_numpy())
@@ -126,12 +129,10 @@ def _factors_of(workspace: Workspace, cells: pd.DataFrame) -> tuple[Factors, Int
         groups = [
             (ScenarioInstallationYears(workspace, str(name)), own) for name, own in cells.groupby("scenario")
         ]
-    table, parts, by_scenario = np.zeros(len(cells), dtype=np.intp), [], []
+    table, parts = np.zeros(len(cells), dtype=np.intp), []
     for installed, own in groups:
         parts.append(applied.rows(pairs, years, installed))
         table[own.index] = Factors(parts[-1], draws, workspace.catalogue).table_of(own)
-        by_scenario += [parts[-1].assign(scenario=name) for name in own["scenario"].unique()]
-    workspace.save(outputs.SCENARIO_FACTORS, pd.concat(by_scenario)[outputs.SCENARIO_FACTORS.column_names])
     rows = pd.concat(parts, ignore_index=True)
     burnt = cells.assign(table=table)[cells["energy_tj"] != 0]
     used = rows.merge(burnt[["appliance", "fuel", "table"]].drop_duplicates())
@@ -159,9 +160,8 @@ def scenario_emissions(results: Workspace, scenario: str, year: int) -> pd.DataF
         message = "The scenarios do not have this year."
         raise InputError(Problem(message, f"Give one of {spans(years)}.", key="year", value=str(year)))
     factors = results.load(outputs.SCENARIO_FACTORS)
-    in_force = (
-        (factors["scenario"] == scenario) & factors["first_year"].le(year) & factors["last_year"].ge(year)
-    )
-    rows = regional_energy(results, scenario, year).merge(factors[in_force], on=["appliance", "fuel"])
+    factors = factors[(factors["scenario"] == scenario) & (factors["year"] == year)]
+    factors = factors.melt(["appliance", "fuel"], list(SUBSTANCES), "pollutant", "kg_per_tj")
+    rows = regional_energy(results, scenario, year).merge(factors, on=["appliance", "fuel"])
     rows["emission_kg"] = rows["energy_tj"] * rows["kg_per_tj"]
     return rows[["region", *KIND, "pollutant", "emission_kg"]]

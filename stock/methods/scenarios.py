@@ -83,7 +83,25 @@ def check_scenarios(workspace: Workspace) -> None:
         raise InputError(
             Problem("Fuel paths need activity to start from.", remedy, key="scenarios.fuel_paths")
         )
-    workspace.once(fuel_paths)
+    _check_names(workspace, scenarios)
+
+
+def _check_names(workspace: Workspace, scenarios: Scenarios) -> None:
+    with_paths = {path.scenario for path in workspace.once(fuel_paths)}
+    for name in scenarios.paths_only:
+        if name not in with_paths:
+            message, remedy = (
+                "This scenario has no fuel path.",
+                "Add its rows to the table, or remove it here.",
+            )
+            raise InputError(Problem(message, remedy, key="scenarios.paths_only", value=name))
+    new_names = [name for name in scenario_names(workspace) if name not in scenarios.names]
+    if new_names and len(scenarios.names) > 1:
+        text = (
+            f"Only {scenarios.fuel_paths} names {listing(new_names)}, so each is a scenario with no measures "
+            "of its own. If that is meant, list it in scenarios.paths_only."
+        )
+        workspace.warn(warnings.SCENARIO_OF_PATHS_ALONE(text))
 
 
 def _targets(scenarios: Scenarios) -> list[tuple[str, str]]:
