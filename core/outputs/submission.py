@@ -28,6 +28,11 @@ ANNEX1_CHANGES = ResultFile(
         text("old_formula", "The formula that it lost."),
         number("new_value", "Its new number. Beside a kept key, the run's figure.", ROW_UNIT),
         text("new_text", "Its new key or text. Beside a kept key, the run's key."),
+        text(
+            "filled_from",
+            "Where the sheet's row is from: inventory, with_measures or with_additional_measures.",
+        ),
+        text("scenario", "The name of the scenario that has that mark."),
     ),
 )
 PREVIOUS_SUBMISSION = ResultTable(

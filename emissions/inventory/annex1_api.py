@@ -1,5 +1,6 @@
 """A compiler's own Annex I workbook: filled in, with the list of changes, or as the previous submission."""
 
+from dataclasses import asdict
 from typing import Any
 
 import pandas as pd
@@ -16,9 +17,11 @@ from core.actions import audit
 from core.api.errors import RefusalSerializer
 from core.api.results import FILE_RENDERERS, table_field
 from core.arrays import spans
+from core.studyfile.sections.reporting import MARKS
 from emissions.inventory import submission
 from emissions.inventory.queries import opened
-from emissions.methods.annex1_changes import Filling
+from emissions.methods.annex1_changes import NOTHING, Filling
+from emissions.scenarios.marks import marks_of
 
 
 class SubmittedWorkbookSerializer(serializers.Serializer[Any]):
@@ -31,10 +34,17 @@ class AnnexWorkbookSerializer(SubmittedWorkbookSerializer):
         allow_null=True,
         help_text="Also fill cells that hold a notation key. Default: the run's reporting.overwrite_keys.",
     )
+    projection = serializers.ChoiceField(
+        list(MARKS),
+        required=False,
+        help_text="The marked scenario that fills the sheets of projections. Default: the run's "
+        "reporting.projection, or else the one that each sheet names.",
+    )
 
 
 class AnnexChangesSerializer(serializers.Serializer[Any]):
     sheets = serializers.ListField(child=serializers.CharField(), help_text="Those that were filled.")
+    sources = table_field("Each sheet, with what it was filled from and any remark.")
     years_left_out = serializers.ListField(child=serializers.IntegerField(), help_text="They have no sheet.")
     warnings = table_field("Each with its code and text.")
     results = table_field("The rows of annex1_changes.csv.")
@@ -64,13 +74,20 @@ class AnnexView(APIView):
         """Your Annex I workbook with the run's rows.
 
         Hearthcount-Years-Left-Out names years with no sheet. Hearthcount-Cells-Changed and
-        Hearthcount-Keys-Kept count what annex1/changes/ lists.
+        Hearthcount-Keys-Kept count what annex1/changes/ lists. Hearthcount-Years-With-Measures and
+        Hearthcount-Years-With-Additional-Measures name the years that a scenario filled, and
+        Hearthcount-Projections-Not-Filled those of the other sheets of projections.
         """
         filling = _fill(request, run_id)
         response = downloads.attachment(outputs.ANNEX1_FILLED.name, filling.content())
         response["Hearthcount-Years-Left-Out"] = spans(filling.years_left_out)
         response["Hearthcount-Cells-Changed"] = len(filling.changed)
         response["Hearthcount-Keys-Kept"] = len(filling.kept)
+        for mark, words in MARKS.items():
+            years = [each.year for each in filling.sources if each.filled_from == mark]
+            response[f"Hearthcount-Years-{words.title().replace(' ', '-')}"] = spans(years)
+        left = [each.year for each in filling.sources if each.is_projection and each.filled_from == NOTHING]
+        response["Hearthcount-Projections-Not-Filled"] = spans(left)
         return response
 
 
@@ -84,6 +101,7 @@ class AnnexChangesView(APIView):
         filling = _fill(request, run_id)
         about = {
             "sheets": filling.sheets,
+            "sources": [asdict(each) for each in filling.sources],
             "years_left_out": filling.years_left_out,
             "warnings": [warning.details() for warning in filling.warnings()],
         }
@@ -114,7 +132,9 @@ def _fill(request: Request, run_id: int) -> Filling:
     run, access, results = opened(request, run_id, outputs.SUMMARY, outputs.PLANT_TOTALS)
     given = _given(request, AnnexWorkbookSerializer)
     file = given["workbook"]
-    filling = submission.fill(results, file.name, file.read(), given.get("overwrite_keys"))
+    filling = submission.fill(
+        results, file.name, file.read(), given.get("overwrite_keys"), marks_of(run), given.get("projection")
+    )
     audit.record("workbook filled", user=access.user, study=run.study, run=run.pk)
     return filling
 

@@ -8,6 +8,7 @@ import io
 from typing import Any
 
 import pandas as pd
+from django import forms
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
@@ -15,12 +16,16 @@ from core import downloads, formats, outputs
 from core.actions import audit
 from core.problems import InputError, Problem
 from core.results import open_result
+from core.stale import refuse_stale
+from core.studyfile.sections.reporting import MARKS
 from core.workspace import Workspace
 from emissions.inventory import figures, previous, submission
 from emissions.inventory.pages import _files, _frame
 from emissions.methods.annex1 import COLUMNS, HEADS
 from emissions.methods.annex1_changes import KEPT
-from emissions.methods.submission import annex_rows
+from emissions.methods.annex1_projections import Marks
+from emissions.methods.submission import annex_rows, scenarios_of
+from emissions.scenarios.marks import marks_of, state_of
 
 FILES = (
     *(outputs.ANNEX1, outputs.ANNEX1_FILLED, outputs.ANNEX1_CHANGES, outputs.RECALCULATION),
@@ -28,12 +33,35 @@ FILES = (
 )
 
 
+class ProjectionForm(forms.Form):
+    """The choice among the marked scenarios. `seen` names the marks that the page showed."""
+
+    projection = forms.ChoiceField(label="Fill the sheets of projections from", required=False)
+    seen = forms.CharField(widget=forms.HiddenInput, required=False)
+
+    def __init__(self, marks: Marks, projection: str | None, data: Any = None) -> None:
+        super().__init__(data, initial={"projection": projection, "seen": state_of(marks)}, label_suffix="")
+        usual = "The scenario that each sheet names" + ", or else with measures" * bool(marks.with_measures)
+        marked = [(mark, f"{MARKS[mark].capitalize()}: {name}") for mark, name in marks.scenarios.items()]
+        choice = self.fields["projection"]
+        assert isinstance(choice, forms.ChoiceField)
+        choice.choices = [("", usual), *marked]
+
+
 def submit(request: HttpRequest, run_id: int) -> HttpResponse:
     results, context = _frame(request, run_id, outputs.SUMMARY, outputs.PLANT_TOTALS)
     context["overwrite_keys"] = results.settings.reporting.overwrite_keys
+    marks = marks_of(context["run"])
+    context |= {
+        "has_scenarios": bool(scenarios_of(results)),
+        "marked": {MARKS[mark]: name for mark, name in marks.scenarios.items()},
+        "projection_form": ProjectionForm(marks, results.settings.reporting.projection),
+        "own_workbook_has_other_marks": results.has(outputs.ANNEX1_SHEETS)
+        and marks != Marks.of(results.settings),
+    }
     if request.method == "POST":
         try:
-            return _fill(request, results, context)
+            return _fill(request, results, marks, context)
         except InputError as error:
             context["problems"] = error.lines()
     rows = [row for row in annex_rows(results) if row.year == context["year"]]
@@ -58,12 +86,18 @@ def submit(request: HttpRequest, run_id: int) -> HttpResponse:
     return _render(request, "submission.html", context)
 
 
-def _fill(request: HttpRequest, results: Workspace, context: dict[str, Any]) -> HttpResponse:
+def _fill(request: HttpRequest, results: Workspace, marks: Marks, context: dict[str, Any]) -> HttpResponse:
     """The page's form asks for `changes`. A request without that field gets the workbook alone."""
     from_form = "changes" in request.POST
     if from_form or "overwrite_keys" in request.POST:
         context["overwrite_keys"] = request.POST.get("overwrite_keys") in ("on", "true")
-    filling = submission.fill(results, *_uploaded(request), context["overwrite_keys"])
+    changed = "Someone has marked other scenarios since this page was shown."
+    refuse_stale(request.POST.get("seen") or None, state_of(marks), changed)
+    form = ProjectionForm(marks, None, request.POST)
+    if not form.is_valid():
+        raise InputError(Problem("No scenario has this mark.", "Mark one first.", key="projection"))
+    projection = form.cleaned_data["projection"] if "projection" in request.POST else None
+    filling = submission.fill(results, *_uploaded(request), context["overwrite_keys"], marks, projection)
     access = context["access"]
     audit.record("workbook filled", user=access.user, study=access.study, run=context["run"].pk)
     if not from_form:
@@ -71,6 +105,7 @@ def _fill(request: HttpRequest, results: Workspace, context: dict[str, Any]) -> 
     table = filling.table()
     context |= {
         "filling": filling,
+        "shows_sources": any(each.is_projection or each.remark for each in filling.sources),
         "workbook": _link(filling.content()),
         "list": _link(formats.to_csv(table)),
         "kept": table[table["action"] == KEPT].to_dict("records"),

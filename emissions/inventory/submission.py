@@ -11,8 +11,9 @@ from core.workspace import Workspace
 from emissions.methods.annex1 import workbook
 from emissions.methods.annex1_changes import Filling
 from emissions.methods.annex1_filling import Workbook
+from emissions.methods.annex1_projections import Marks
 from emissions.methods.previous_submission import Submitted, recalculation
-from emissions.methods.submission import annex_rows
+from emissions.methods.submission import annex_rows, projections_of
 
 
 def annex1(record: RunRecord, results: Workspace) -> bytes:
@@ -20,11 +21,19 @@ def annex1(record: RunRecord, results: Workspace) -> bytes:
     return workbook(annex_rows(results), settings.notation, settings.country or "", record.finished_at.date())
 
 
-def fill(results: Workspace, name: str, content: bytes, overwrite_keys: bool | None = None) -> Filling:
-    """A workbook with the run's rows. Unless `overwrite_keys` is given, the run's setting decides."""
+def fill(
+    results: Workspace,
+    name: str,
+    content: bytes,
+    overwrite_keys: bool | None = None,
+    marks: Marks | None = None,
+    projection: str | None = None,
+) -> Filling:
+    """A workbook with the run's rows. For each option that is not given, the run's setting decides."""
     settings = results.settings.reporting
     overwrite = settings.overwrite_keys if overwrite_keys is None else overwrite_keys
-    return Workbook(base_name(name), content).fill(annex_rows(results), settings.notation, overwrite)
+    book, projections = Workbook(base_name(name), content), projections_of(results, marks, projection)
+    return book.fill(annex_rows(results), settings.notation, overwrite, projections)
 
 
 def compare(results: Workspace, name: str, content: bytes) -> tuple[pd.DataFrame, list[RunWarning]]:

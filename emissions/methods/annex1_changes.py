@@ -10,6 +10,7 @@ import pandas as pd
 from core import outputs, warnings
 from core.arrays import spans
 from core.problems import listing
+from core.studyfile.sections.reporting import MARKS
 from core.warnings import RunWarning
 from emissions.methods.annex1_reading import is_number, notation_key
 
@@ -35,6 +36,31 @@ class Change:
         return f"{self.sheet}!{self.cell}"
 
 
+INVENTORY, NOTHING = "inventory", "nothing"
+
+
+@dataclass(frozen=True)
+class SheetSource:
+    """What one sheet was filled from: the inventory, a mark with its `scenario`, or nothing.
+
+    `label` is what a sheet of projections calls itself. `remark` says why it was left, or what to check.
+    """
+
+    sheet: str
+    year: int
+    is_projection: bool
+    label: str
+    filled_from: str
+    scenario: str = ""
+    remark: str = ""
+
+    @property
+    def in_words(self) -> str:
+        if self.scenario:
+            return f"The scenario {self.scenario}, {MARKS[self.filled_from]}"
+        return "The inventory" if self.filled_from == INVENTORY else "Not filled"
+
+
 @dataclass
 class Filling:
     """A filled workbook. `parts` are the files inside it, and the lists of sheets have their names."""
@@ -46,6 +72,8 @@ class Filling:
     changes: list[Change] = field(default_factory=list)
     without_fuels: list[str] = field(default_factory=list)
     typed_totals: list[str] = field(default_factory=list)
+    summed_by_notes: list[str] = field(default_factory=list)
+    sources: list[SheetSource] = field(default_factory=list)
 
     def content(self) -> bytes:
         with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
@@ -63,8 +91,17 @@ class Filling:
 
     def table(self) -> pd.DataFrame:
         """The rows of annex1_changes.csv."""
+        origins = {
+            each.sheet: {"filled_from": each.filled_from, "scenario": each.scenario}
+            for each in self.sources
+            if each.filled_from != NOTHING
+        }
         rows = [
-            vars(change) | _split("old", change.old) | _split("new", change.new) for change in self.changes
+            vars(change)
+            | _split("old", change.old)
+            | _split("new", change.new)
+            | origins.get(change.sheet, {"filled_from": "", "scenario": ""})
+            for change in self.changes
         ]
         table = pd.DataFrame(rows, columns=outputs.ANNEX1_CHANGES.column_names)
         return table.astype({"old_value": float, "new_value": float})
@@ -74,6 +111,7 @@ class Filling:
         found = []
         if self.years_left_out:
             found.append(lacks_years(self.name, self.years_left_out))
+        found += self._remarks_on_sheets()
         unwritten = [change.address for change in self.kept if is_number(change.new)]
         if unwritten:
             text = f"{self.name} keeps its notation keys where the run has a figure: {listing(unwritten)}."
@@ -101,6 +139,29 @@ class Filling:
                 f"holds the old figures: {listing(self.typed_totals)}. Add it up again before you submit."
             )
             found.append(warnings.WORKBOOK_TOTALS_NOT_UPDATED(text))
+        if self.summed_by_notes:
+            text = (
+                f"These sheets of {self.name} add up rows by their Notes, to which the run has added its "
+                f"statement: {listing(self.summed_by_notes)}. Check that those sums still take in the row."
+            )
+            found.append(warnings.WORKBOOK_SUMS_BY_NOTES(text))
+        return found
+
+    def _remarks_on_sheets(self) -> list[RunWarning]:
+        alike: dict[tuple[str, str, str], list[str]] = {}
+        for each in self.sources:
+            if each.remark:
+                alike.setdefault((each.filled_from, each.scenario, each.remark), []).append(each.sheet)
+        found = []
+        for (filled_from, scenario, remark), sheets in alike.items():
+            named = f"{self.name}, sheet{'s' * (len(sheets) > 1)} {listing(sheets, 30)}"
+            if filled_from == NOTHING:
+                found.append(warnings.WORKBOOK_PROJECTION_NOT_FILLED(f"{named}: not filled. {remark}"))
+            else:
+                origin = f"the scenario {scenario}, {MARKS[filled_from]}" if scenario else "the inventory"
+                found.append(
+                    warnings.WORKBOOK_PROJECTION_TO_CHECK(f"{named}: filled from {origin}. {remark}")
+                )
         return found
 
 

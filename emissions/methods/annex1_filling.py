@@ -35,16 +35,20 @@ from emissions.methods.annex1 import (
 from emissions.methods.annex1_changes import (
     CHANGED,
     CLEARED,
+    INVENTORY,
     KEPT,
+    NOTHING,
     RECALCULATED,
     Change,
     Filling,
+    SheetSource,
     lacks_years,
 )
 from emissions.methods.annex1_formulas import MAIN, Place, cells_of, renew_formulas, stored_value
 from emissions.methods.annex1_formulas import REFERENCE as REFERENCE
 from emissions.methods.annex1_notes import SIGNED as SIGNED
 from emissions.methods.annex1_notes import keys_in_note, renewed_note
+from emissions.methods.annex1_projections import NO_PROJECTIONS, Projections
 from emissions.methods.annex1_reading import UNREADABLE, AnnexBook, is_number, notation_key
 
 RELATION = "{http://schemas.openxmlformats.org/officeDocument/2006/relationships}id"
@@ -60,6 +64,7 @@ _COLUMN_NAMES = {column: (name, unit) for name, (column, unit) in COLUMNS.items(
     OTHER_ACTIVITY: ("other activity", ""),
     OTHER_ACTIVITY + 1: ("other activity units", ""),
 }
+_SUM_BY_NOTES = re.compile(r"SUM(IFS?|PRODUCT)\(.*(?<![A-Z])D\$?\d*:\$?D(?![A-Z])")
 _READS_ANOTHER_SHEET = re.compile(rb"<(?:\w+:)?f(?: [^<>]*)?>[^<]*!")
 
 
@@ -80,25 +85,31 @@ class Workbook(AnnexBook):
             raise self.no_workbook() from None
         if not self._paths:  # "strict" XLSX has other names for its elements
             raise self.no_workbook()
-        self._absent = {sheet: self._absent_columns(sheet) for sheet in self.sheets.values()}
+        self._absent = {sheet: self._absent_columns(sheet) for sheet in self.years}
 
     def filled(self, rows: list[Row], notation: Mapping[str, str], overwrite_keys: bool = False) -> bytes:
         return self.fill(rows, notation, overwrite_keys).content()
 
-    def fill(self, rows: list[Row], notation: Mapping[str, str], overwrite_keys: bool = False) -> Filling:
+    def fill(
+        self,
+        rows: list[Row],
+        notation: Mapping[str, str],
+        overwrite_keys: bool = False,
+        projections: Projections = NO_PROJECTIONS,
+    ) -> Filling:
         """A copy with the rows of the years that it has a sheet for, and the list of what that changed."""
-        years = self._years_to_fill(rows)
-        sheets = [self.sheets[year] for year in years]
-        left_out = sorted({row.year for row in rows} - set(years))
-        filling = Filling(self.name, dict(self._parts), sheets, left_out)
+        sources, rows_of = self._plan(rows, projections)
+        sheets = list(rows_of)
+        filled_years = {each.year for each in sources if each.filled_from == INVENTORY}
+        left_out = sorted({row.year for row in rows} - filled_years)
+        filling = Filling(self.name, dict(self._parts), sheets, left_out, sources=sources)
         filling.without_fuels = [sheet for sheet in sheets if self._lacks_fuels(sheet)]
         roots = self._roots(sheets)
         cells = {place: cell for sheet in roots for place, cell in cells_of(sheet, roots[sheet]).items()}
         written = []
-        for row in rows:
-            if row.year not in self.sheets:
-                continue
-            for place, change in self._changes(row, notation, overwrite_keys).items():
+        placed = [(sheet, row) for sheet in sheets for row in rows_of[sheet]]
+        for sheet, row in placed:
+            for place, change in self._changes(sheet, row, notation, overwrite_keys).items():
                 if change.action == KEPT:
                     filling.changes.append(change)
                 elif not self._keeps_formula(place, cells):
@@ -111,20 +122,62 @@ class Workbook(AnnexBook):
                 action = CLEARED if new == "" else RECALCULATED
                 filling.changes.append(Change(place.sheet, cells[place].get("r"), action, old, new))
         filling.typed_totals = [sheet for sheet in sheets if self._has_typed_total(sheet, cells, written)]
+        filling.summed_by_notes = [sheet for sheet in sheets if _sums_by_notes(roots[sheet])]
         for sheet in {change.sheet for change in filling.changed}:
             filling.parts[self._paths[sheet]] = _bytes(roots[sheet])
         self._ask_to_recalculate(filling.parts)
         return filling
 
-    def _years_to_fill(self, rows: list[Row]) -> list[int]:
+    def _plan(
+        self, rows: list[Row], projections: Projections
+    ) -> tuple[list[SheetSource], dict[str, list[Row]]]:
+        """What each sheet is filled from, and the rows of those that are filled. Both are by year."""
         if not rows:
             remedy = "Add activity or plants, or remove the workbook."
             raise self.refusal("The run has no row of Annex I.", remedy)
-        years = [row.year for row in rows]
-        if self.sheets.keys().isdisjoint(years):
+        sources, rows_of = [], {}
+        for sheet in sorted(self.years, key=lambda name: self.years[name]):
+            inventory = [row for row in rows if row.year == self.years[sheet]]
+            source = self._source(sheet, bool(inventory), projections)
+            sources.append(source)
+            if source.scenario:
+                rows_of[sheet] = [projections.rows[source.scenario][source.year]]
+            elif source.filled_from == INVENTORY:
+                rows_of[sheet] = inventory
+        if not rows_of:
+            years = [row.year for row in rows]
             message = f"The workbook has {spans(list(self.sheets))}, and the run {spans(years)}."
-            raise self.refusal(message, "Add a sheet for a year of the run.")
-        return sorted(self.sheets.keys() & years)
+            remarks = dict.fromkeys(f"Sheet {each.sheet}: {each.remark}" for each in sources if each.remark)
+            raise self.refusal(" ".join([message, *list(remarks)[-1:]]), "Add a sheet for a year of the run.")
+        return sources, rows_of
+
+    def _source(self, sheet: str, has_inventory: bool, projections: Projections) -> SheetSource:
+        year, labels = self.years[sheet], self.scenario_labels(sheet)
+        left = SheetSource(sheet, year, self.is_projection(sheet), "".join(labels[:1]), NOTHING)
+        is_projected = any(year in rows for rows in projections.rows.values())
+        if not left.is_projection:
+            if has_inventory:
+                return replace(left, filled_from=INVENTORY)
+            remark = 'A sheet of the inventory gets no projection. To make it one, write "scenario:" in A7.'
+            return replace(left, remark=remark * is_projected)
+        if has_inventory and not is_projected:
+            if self.sheets[year] != sheet and not self.is_projection(self.sheets[year]):
+                return replace(left, remark="Its year is in the inventory, which has a sheet of its own.")
+            remark = "It is headed as a projection, but the run has the inventory of its year."
+            return replace(left, filled_from=INVENTORY, remark=remark)
+        if not projections.names:
+            return replace(left, remark="It is a projection, and the run has no scenarios of emissions.")
+        mark, why_not = projections.mark_for(labels)
+        if not mark:
+            return replace(left, remark=why_not)
+        if not is_projected:
+            years = spans(list(projections.rows[projections.marks.scenarios[mark]]))
+            return replace(left, remark=f"The scenarios project {years}.")
+        remark = ""
+        if projections.names_none(labels):
+            own = f"It calls its scenario {left.label}" if labels else "It names no scenario in B7"
+            remark = f"{own}, so check that its other sectors are of the same one."
+        return replace(left, filled_from=mark, scenario=projections.marks.scenarios[mark], remark=remark)
 
     def _roots(self, sheets: list[str]) -> dict[str, Any]:
         """The XML of these sheets, and of the others whose formulas may read them."""
@@ -134,9 +187,10 @@ class Workbook(AnnexBook):
             if sheet in sheets or _READS_ANOTHER_SHEET.search(self._parts.get(path, b""))
         }
 
-    def _changes(self, row: Row, notation: Mapping[str, str], overwrite_keys: bool) -> dict[Place, Change]:
+    def _changes(
+        self, sheet: str, row: Row, notation: Mapping[str, str], overwrite_keys: bool
+    ) -> dict[Place, Change]:
         """The cells of a row in which the run differs from the workbook."""
-        sheet = self.sheets[row.year]
         number = self.row_of(sheet, row.nfr)
         old = self.row(sheet, number)
         note = str(old.get(NOTES, ""))
@@ -231,6 +285,11 @@ class Workbook(AnnexBook):
                     e for e in root if not e.get("Target", e.get("PartName", "")).endswith("calcChain.xml")
                 ]
                 parts[part] = _bytes(root)
+
+
+def _sums_by_notes(root: Any) -> bool:
+    """Some compilers name a group of sectors in each row's Notes, and add the groups up below the table."""
+    return any(_SUM_BY_NOTES.search(formula.text or "") for formula in root.iter(f"{MAIN}f"))
 
 
 def _same(old: Any, new: Cell) -> bool:

@@ -14,6 +14,9 @@ _TO_FULL_STOP = r"(?:[^.\n]|\.(?=\d))*\."  # the point in PM2.5 ends no sentence
 _SENTENCES = (
     r"^Synthetic data\.",
     rf"^Covers {_TO_FULL_STOP}",
+    r'Projection with (?:additional )?measures: the scenario ".*?", from \d{4}\.',
+    rf"Fuels held constant: {_TO_FULL_STOP}",
+    rf"Fuels on a given path: {_TO_FULL_STOP}",
     rf"Fuels from the survey: {_TO_FULL_STOP}",
     rf"From ready-made activity(?: or the energy balance)?: {_TO_FULL_STOP}",
     rf"Scaled to the energy balance: {_TO_FULL_STOP}",

@@ -6,7 +6,7 @@ from typing import Any
 from core.catalogues import NOTATIONS
 from core.problems import InputError, Problem
 from core.tables.book import DAMAGE, Book, BookTooLargeError
-from core.tables.names import code
+from core.tables.names import code, label_key
 from emissions.methods.annex1 import SECTORS, UNIT_ROW
 
 TOP_ROWS = 200  # the template ends before this
@@ -14,7 +14,11 @@ UNREADABLE = (*DAMAGE, EOFError, RuntimeError)
 
 
 class AnnexBook:
-    """`sheets` names the Annex I sheet of each year. Rows and columns count from zero."""
+    """`years` has the year of each Annex I sheet. Rows and columns count from zero.
+
+    A year may have a sheet for the inventory and one for each scenario. `sheets` names its first, which is
+    the inventory's if there is one.
+    """
 
     def __init__(self, name: str, content: bytes) -> None:
         self.name = name
@@ -26,13 +30,15 @@ class AnnexBook:
             raise self.refusal(message, "Send Annex I alone.") from None
         except UNREADABLE:
             raise self.no_workbook() from None
+        self.years = {sheet: year for sheet in self._values if (year := self._year(sheet))}
         self.sheets: dict[int, str] = {}
-        for sheet in self._values:
-            year = self._year(sheet)
-            if year in self.sheets:
-                message = f"The sheets {self.sheets[year]} and {sheet} are both of {year}."
-                raise self.refusal(message, "Keep one.")
-            if year:
+        seen: dict[tuple[Any, ...], str] = {}
+        for sheet, year in self.years.items():
+            labels = self.scenario_labels(sheet)
+            first = seen.setdefault((year, self.is_projection(sheet), *map(label_key, labels)), sheet)
+            if first != sheet:
+                raise self.refusal(f"The sheets {first} and {sheet} are both of {year}.", "Keep one.")
+            if year not in self.sheets or not self.is_projection(sheet):
                 self.sheets[year] = sheet
         if not self.sheets:
             remedy = "Name each after its year, or give it in B6. B13 must say NFR Code, as in NFR 2019-1."
@@ -60,6 +66,13 @@ class AnnexBook:
     def is_projection(self, sheet: str) -> bool:
         """Its head names a scenario where an inventory's names the version."""
         return code(str(self.cell(sheet, 6, 0))) == "scenario"
+
+    def scenario_labels(self, sheet: str) -> list[str]:
+        """What a projection calls its scenario: in B7, and beside the year in the sheet's name."""
+        if not self.is_projection(sheet):
+            return []
+        labels = [str(self.cell(sheet, 6, 1)).strip(), sheet.replace(str(self.years[sheet]), "").strip(" _-")]
+        return [label for label in labels if label]
 
     def refusal(
         self, message: str, remedy: str, row: int | None = None, column: str = "", value: str = ""

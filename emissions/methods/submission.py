@@ -6,13 +6,18 @@ import pandas as pd
 
 from core import outputs
 from core.catalogues import ANNEX_FUELS, POLLUTANTS
+from core.problems import InputError, Problem
+from core.studyfile.sections.reporting import MARKS
 from core.workspace import Workspace
 from emissions.methods.annex1 import SECTORS, Cell, Row
 from emissions.methods.annex1_filling import Workbook
+from emissions.methods.annex1_projections import Marks, Projections
 from emissions.methods.factors import RESIDENTIAL
 from emissions.methods.previous_submission import Submitted
 from emissions.methods.unknown_fuels import unknown_fuels
 from stock.methods.cube import Cube
+from stock.methods.scenarios import scenario_names
+from stock.methods.scenarios_fuels import CONSTANT, PATH
 
 NOTABLE_GAP = 0.0005  # of the energy; a smaller share with no factor would print as 0.0 %
 
@@ -39,13 +44,96 @@ def _plants(results: Workspace) -> list[Row]:
     return rows
 
 
+def scenarios_of(results: Workspace) -> list[str]:
+    """The names of a run's scenarios, if they have emissions."""
+    if not results.has(outputs.SCENARIO_ACTIVITY):
+        return []
+    return list(results.load(outputs.SCENARIOS)["scenario"].unique())
+
+
+def check_marks(workspace: Workspace) -> None:
+    """Marks that have no scenarios of emissions to act on are left to the warning of unused settings."""
+    settings = workspace.settings
+    if settings.scenarios and settings.has_activity:
+        marks = Marks.of(settings)
+        marks.check(scenario_names(workspace), "reporting.")
+        _refuse_unmarked(marks, settings.reporting.projection, "reporting.projection")
+
+
+def _refuse_unmarked(marks: Marks, asked: str | None, key: str) -> None:
+    if asked and asked not in marks.scenarios:
+        message = f'No scenario is marked as "{MARKS[asked]}".'
+        raise InputError(Problem(message, "Mark one first.", key=key, value=asked))
+
+
+def projections_of(results: Workspace, marks: Marks | None = None, asked: str | None = None) -> Projections:
+    """The marked scenarios' rows. `marks` and `asked` default to the run's settings; "" asks for neither."""
+    names, marks = scenarios_of(results), marks or Marks.of(results.settings)
+    if not names:
+        _refuse_unmarked(Marks(), asked, "projection")
+        return Projections(Marks(), names, {})
+    _refuse_unmarked(marks, asked, "projection")
+    rows = {name: _projected(results, name, mark) for mark, name in marks.scenarios.items()}
+    asked = results.settings.reporting.projection if asked is None else asked
+    return Projections(marks, names, rows, asked or "")
+
+
+def _projected(results: Workspace, scenario: str, mark: str) -> dict[int, Row]:
+    """The residential row of each year after the base year."""
+    totals, cells = results.load(outputs.SCENARIOS), results.load(outputs.SCENARIO_ACTIVITY)
+    totals = totals[(totals["scenario"] == scenario) & totals["quantity"].isin(POLLUTANTS)]
+    cells, base_year = cells[cells["scenario"] == scenario], int(totals["year"].min())
+    column_of = cells["fuel"].map({code: fuel.annex1 for code, fuel in results.catalogue.fuels.items()})
+    # A column that the scenario never burns keeps the inventory's key, which may say that none occurs.
+    base_row = next(row for row in _residential(results) if row.year == base_year)
+    unburnt = {column: base_row.figures.get(column, "NE") for column in ANNEX_FUELS}
+    uncovered = _fuel_names(results, set(results.catalogue.fuels) - set(cells["fuel"]))
+    sentences = [
+        "Synthetic data." * results.settings.study.synthetic,
+        f'Projection {MARKS[mark]}: the scenario "{scenario}", from {base_year}.',
+        *_courses(results, scenario),
+        f"Not found or not covered: {uncovered}." * bool(uncovered),
+        _dwellings(results),
+    ]
+    rows = {}
+    for year in sorted(set(totals["year"]) - {base_year}):
+        own = totals[totals["year"] == year]
+        figures = unburnt | {
+            row["quantity"]: row["notation"] or row["value"] for row in own.to_dict("records")
+        }
+        for column in column_of.unique():
+            energy_tj = cells["energy_tj"][(column_of == column) & (cells["year"] == year)]
+            # In a run of version 0.1, some of these are withheld from compilers.
+            figures[column] = "C" if energy_tj.isna().any() else float(energy_tj.sum())
+        gaps = own["quantity"][own["not_estimated_share"].between(NOTABLE_GAP, 1 - NOTABLE_GAP)]
+        of_gaps = f"Some of the fuel has no factor for {', '.join(gaps)}." * bool(len(gaps))
+        rows[int(year)] = Row(RESIDENTIAL, int(year), figures, " ".join(filter(None, [*sentences, of_gaps])))
+    return rows
+
+
+def _courses(results: Workspace, scenario: str) -> list[str]:
+    if not results.has(outputs.SCENARIO_FUELS):
+        return []
+    fuels, sentences = results.load(outputs.SCENARIO_FUELS), []
+    for course, heading in ((CONSTANT, "Fuels held constant"), (PATH, "Fuels on a given path")):
+        own = set(fuels["fuel"][(fuels["scenario"] == scenario) & (fuels["course"] == course)])
+        if own:
+            sentences.append(f"{heading}: {_fuel_names(results, own)}.")
+    return sentences
+
+
+def _fuel_names(results: Workspace, fuels: set[str]) -> str:
+    known = results.catalogue.fuels
+    return ", ".join(code.replace("_", " ").replace("lpg", "LPG") for code in known if code in fuels)
+
+
 def save_submission(workspace: Workspace) -> None:
     """The files are made for each reader. This tries the study's workbooks, so that a fault stops the run."""
     settings, rows = workspace.settings.reporting, annex_rows(workspace)
     if settings.workbook:
         file = workspace.file("workbook")
         book = Workbook(file.name, file.content)
-        filling = book.fill(rows, settings.notation, settings.overwrite_keys)
+        filling = book.fill(rows, settings.notation, settings.overwrite_keys, projections_of(workspace))
         if workspace.settings.study.series:
             filling.years_left_out = []  # the check of the input has named them
         for warning in filling.warnings():
@@ -101,7 +189,7 @@ def _statement(results: Workspace, origins: pd.DataFrame, dwellings: str, gaps: 
     known = results.catalogue.fuels
 
     def named(fuels: set[str]) -> str:
-        return ", ".join(code.replace("_", " ").replace("lpg", "LPG") for code in known if code in fuels)
+        return _fuel_names(results, fuels)
 
     surveyed, given = (set(origins["fuel"][origins["surveyed"] == flag]) for flag in (True, False))
     scaled, followed = results.settings.activity.scale_to_balance, results.settings.activity.follow_balance

@@ -7,7 +7,7 @@ import pandas as pd
 
 from core import charts, outputs
 from core.basis import basis_by_year
-from core.catalogues import POLLUTANTS
+from core.catalogues import GREENHOUSE_GASES, POLLUTANTS, SUBSTANCES
 from core.charts import Chart
 from core.panels import Panel
 from core.studyfile.sections.scenarios import BASELINE, OTHER_HEATING
@@ -15,9 +15,14 @@ from core.workspace import Workspace
 from emissions.methods.applied import FINE
 from emissions.units import in_handy_unit
 from stock.methods.basis import basis_of
+from stock.methods.scenarios_fuels import CONSTANT
 
 QUANTITIES = {
     **{name: name for name in POLLUTANTS},
+    "CO2": "CO2 from fossil fuels and peat",
+    "CH4": "CH4",
+    "N2O": "N2O",
+    "CO2_biomass": "CO2 from biomass, a memo item",
     "wood": "Wood",
     "energy": "All fuels",
     "useful_heat": "Useful heat",
@@ -34,7 +39,7 @@ def quantity_rows(results: Workspace, quantity: str) -> pd.DataFrame:
     """Masses come in the unit that suits the largest."""
     rows = results.load(outputs.SCENARIOS)
     rows = rows[rows["quantity"] == quantity]
-    return in_handy_unit(rows, AMOUNTS) if quantity in POLLUTANTS else rows
+    return in_handy_unit(rows, AMOUNTS) if quantity in SUBSTANCES else rows
 
 
 def chart_name(quantity: str) -> str:
@@ -83,6 +88,34 @@ def stock_table(results: Workspace, year: int) -> dict[str, list[float]]:
     table = rows.pivot(index="appliance", columns="scenario", values="stock")[names(results)]
     table = table[table.any(axis=1) | (table.index != OTHER_HEATING)].sort_values(BASELINE, ascending=False)
     return {str(name): list(row) for name, row in table.iterrows()}
+
+
+def greenhouse_table(results: Workspace, year: int) -> list[dict[str, Any]]:
+    """For each gas that the run has, its rows of this year, one for each scenario."""
+    found = []
+    for gas in GREENHOUSE_GASES:
+        rows = quantity_rows(results, gas)
+        if len(rows):
+            shown = rows[rows["year"] == year].to_dict("records")
+            found.append({"title": QUANTITIES[gas], "unit": shown[0]["unit"], "rows": shown})
+    return found
+
+
+def fuel_table(results: Workspace, year: int) -> list[dict[str, Any]]:
+    """For each scenario, what its fuels follow and their energy in this year. Older runs have none."""
+    if not results.has(outputs.SCENARIO_FUELS):
+        return []
+    cells = results.load(outputs.SCENARIO_ACTIVITY)
+    energy_tj = cells[cells["year"] == year].groupby(["scenario", "fuel"])["energy_tj"].sum()
+    fuels = results.load(outputs.SCENARIO_FUELS).join(energy_tj, on=["scenario", "fuel"])
+    return [
+        {
+            "scenario": name,
+            "constant": list(own["fuel"][own["course"] == CONSTANT]),
+            "rows": own.fillna({"energy_tj": 0}).to_dict("records"),
+        }
+        for name, own in fuels.groupby("scenario", sort=False)
+    ]
 
 
 def context(results: Workspace, year: int) -> dict[str, Any]:

@@ -7,6 +7,9 @@ from pydantic import Field
 from core.catalogues import ANNEX_FUELS, POLLUTANTS
 from core.studyfile.sections.base import Positive, Section, Text, Year, one_of
 
+WITH_MEASURES, WITH_ADDITIONAL_MEASURES = "with_measures", "with_additional_measures"
+MARKS = {WITH_MEASURES: "with measures", WITH_ADDITIONAL_MEASURES: "with additional measures"}
+
 
 class Reporting(Section):
     country: Annotated[str, Field(pattern=r"^[A-Z]{2,3}$")] | None = Field(
@@ -24,6 +27,17 @@ class Reporting(Section):
         default=False,
         title="Overwrite your notation keys",
         description="Also fill the workbook's cells that say NR, NA or another key.",
+    )
+    with_measures: Text | None = Field(
+        default=None,
+        title="Scenario with measures",
+        description="Its name, or baseline. It fills a workbook's sheets of projections.",
+    )
+    with_additional_measures: Text | None = Field(default=None, title="Scenario with additional measures")
+    projection: Literal["with_measures", "with_additional_measures"] | None = Field(
+        default=None,
+        title="Projection to fill in",
+        description="Default: the one that a sheet names, or else that with measures.",
     )
     previous: Text | None = Field(
         default=None,
