@@ -144,8 +144,8 @@ def _factors_of(workspace: Workspace, cells: pd.DataFrame) -> tuple[Factors, Int
 def scenario_emissions(results: Workspace, scenario: str, year: int) -> pd.DataFrame:
     """One year of a scenario, with region, appliance, fuel, purpose, pollutant and emission_kg.
 
-    The rows add up to the scenario's totals, for pollutants and greenhouse gases. `emission_kg` is empty where
-    a factor is a notation key. The regions' shares come from `results`, so a compiler's are those of the pools.
+    The rows add up to the scenario's totals, for pollutants and greenhouse gases. `emission_kg` is empty
+    where a factor is a notation key. The regions' shares come from `results`, so a compiler's are pooled.
     A stage that calls this reads ACTIVITY, SCENARIOS, SCENARIO_CELLS and SCENARIO_FACTORS.
     """
     if not results.has(outputs.SCENARIO_CELLS):

@@ -42,7 +42,7 @@ def regional_energy(results: Workspace, scenario: str, year: int) -> pd.DataFram
 
 
 def _regional_shares(inventory: pd.DataFrame, kinds: pd.DataFrame, regions: list[str]) -> Floats:
-    """Kinds by regions. A kind that the inventory lacks takes the shares of its pair, its fuel, or all fuels."""
+    """Kinds by regions. A kind that the inventory lacks follows its pair, its fuel, or else all fuels."""
     overall_tj = inventory.groupby("region")["energy_tj"].sum()[regions].to_numpy()
     shares = np.tile(divide(overall_tj, overall_tj.sum(), 1 / len(regions)), (len(kinds), 1))
     for by in (["fuel"], ["appliance", "fuel"], KIND):
