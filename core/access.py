@@ -22,6 +22,7 @@ RIGHTS: dict[str, set[str]] = {
     "fieldwork": {Role.SUPERVISOR, Role.STATISTICIAN, Role.ADMIN},  # questionnaires, cases, all answers
     "review": {Role.SUPERVISOR, Role.ADMIN},  # assign, approve, return and correct
     "read": {Role.SUPERVISOR, Role.STATISTICIAN, Role.COMPILER, Role.ADMIN},  # published results
+    "report": {Role.STATISTICIAN, Role.COMPILER, Role.ADMIN},  # mark the scenarios that are reported
     "analyse": {Role.STATISTICIAN, Role.ADMIN},  # settings, tables, runs and household rows
     "manage": {Role.ADMIN},  # people
 }

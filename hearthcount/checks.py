@@ -267,7 +267,15 @@ def _check_factors(workspace: Workspace) -> None:
         check_factors(workspace)
 
 
+def _check_marks(workspace: Workspace) -> None:
+    if workspace.settings.scenarios:
+        from emissions.methods.submission import check_marks
+
+        check_marks(workspace)
+
+
 def _check_workbook(workspace: Workspace) -> None:
+    workspace.once(_check_marks)
     if workspace.settings.reporting.workbook:
         from emissions.methods.annex1_filling import check_workbook
 
@@ -304,6 +312,7 @@ def _check_scenarios(workspace: Workspace) -> None:
         from stock.methods.scenarios import check_scenarios
 
         check_scenarios(workspace)
+        workspace.once(_check_marks)
 
 
 CHECKS: dict[str, Check] = {

@@ -294,22 +294,6 @@ def _boilers(workspace: Workspace) -> None:
 
 
 @stage(
-    "workbook",
-    "Annex I workbook",
-    when=lambda settings: settings.reporting.workbook or settings.reporting.previous,
-    reads=[
-        *(*SERIES, *COVERAGE, outputs.SUMMARY, outputs.FACTORS_USED, outputs.RESPONSE),
-        *(outputs.PLANT_TOTALS, outputs.PLANT_ACTIVITY),
-    ],
-    writes=[outputs.ANNEX1_SHEETS, outputs.PREVIOUS_SUBMISSION],
-)
-def _workbook(workspace: Workspace) -> None:
-    from emissions.methods.submission import save_submission
-
-    save_submission(workspace)
-
-
-@stage(
     "scenarios",
     "Scenarios",
     when=lambda settings: settings.scenarios,
@@ -317,12 +301,32 @@ def _workbook(workspace: Workspace) -> None:
         *(outputs.ACTIVITY, outputs.ACTIVITY_COUNTS, outputs.LIGHTEST_USERS, outputs.SCENARIO_COHORTS),
         *(*AGES, *SERIES, *POOLS, outputs.FACTORS_USED),
     ],
-    writes=[*outputs.downloads_of(outputs.scenarios), outputs.SCENARIO_AGES],
+    writes=[
+        *outputs.downloads_of(outputs.scenarios),
+        *(outputs.SCENARIO_AGES, outputs.SCENARIO_CELLS, outputs.SCENARIO_FACTORS),
+    ],
 )
 def _scenarios(workspace: Workspace) -> None:
     from emissions.methods.scenarios import compare_scenarios
 
     compare_scenarios(workspace)
+
+
+@stage(
+    "workbook",
+    "Annex I workbook",
+    when=lambda settings: settings.reporting.workbook or settings.reporting.previous,
+    reads=[
+        *(*SERIES, *COVERAGE, outputs.SUMMARY, outputs.FACTORS_USED, outputs.RESPONSE),
+        *(outputs.PLANT_TOTALS, outputs.PLANT_ACTIVITY),
+        *(outputs.SCENARIOS, outputs.SCENARIO_ACTIVITY, outputs.SCENARIO_FUELS),
+    ],
+    writes=[outputs.ANNEX1_SHEETS, outputs.PREVIOUS_SUBMISSION],
+)
+def _workbook(workspace: Workspace) -> None:
+    from emissions.methods.submission import save_submission
+
+    save_submission(workspace)
 
 
 @stage(

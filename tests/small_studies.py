@@ -138,6 +138,7 @@ FILES = {
         ],
     ),
     "index.csv": "year,index\n2022,1.1\n2024,1",
+    "fuel_paths.csv": "scenario,year,fuel,index\nbaseline,2026,firewood,0.5",
     "balance.csv": csv(
         "year,fuel,energy_tj", [(year, "wood", 60 + year % 3 * 5) for year in range(2022, 2025)]
     ),
@@ -652,6 +653,9 @@ ACTING = {
                 ("bans", 2028, 'of = "sale"'),
             ]
         ),
+    ),
+    "a fuel's path": Trial(
+        YEAR + READY_MADE + "scenarios.last_year = 2026", 'scenarios.fuel_paths = "fuel_paths.csv"'
     ),
     "a scenario's heat": Trial(
         UNSPLIT + STOCK + "scenarios.last_year = 2026", "scenarios.heat_growth = -0.1"

@@ -4,6 +4,7 @@ from core.models.failed_attempt import FailedAttempt
 from core.models.job import Job
 from core.models.membership import Membership, Role
 from core.models.run import Run, RunFile, RunInput, State
+from core.models.scenario_marks import ScenarioMarks
 from core.models.sent_form import SentForm
 from core.models.study import Study, StudyTable
 from core.models.token import Token
@@ -21,6 +22,7 @@ __all__ = [
     "Run",
     "RunFile",
     "RunInput",
+    "ScenarioMarks",
     "SentForm",
     "State",
     "Study",

@@ -49,7 +49,7 @@ SECTIONS = {
     "purposes": ("Wood by purpose", "Figures for the splits, of which Activity chooses one."),
     "emissions": ("Emissions", "The factors, poor firing, abatement and sulphur, and the intervals."),
     "reporting": ("Reporting", "The Annex I table, the trend, and the protection of small cells."),
-    "scenarios": ("Scenarios", "Sales paths, scrappage schemes and bans, compared with a baseline."),
+    "scenarios": ("Scenarios", "Paths of fuels and sales, scrappage and bans, compared with a baseline."),
     "local": ("Towns and maps", "Municipalities, building and chimney registers, and grids."),
     "plants": ("Plants", "Other sectors of Annex I, from fuel use, production and facility reports."),
     "boilers": ("Boiler houses", "Boilers up to 25 MW by TKP 17.08-01-2006."),

@@ -58,6 +58,7 @@ KNOWN = {
     "energy_balance": _known("region", "year fuel energy_tj"),
     "shares": _known("region se", "year appliance fuel share"),
     "use_index": _known("fuel", "year index"),
+    "fuel_paths": _known("", "scenario year fuel index"),
     "activity": _known("region purpose se", "year appliance fuel energy_tj amount unit"),
     "factors": _FACTORS,
     "overlay": _FACTORS,

@@ -51,6 +51,7 @@ TABLES: dict[str, KeyPath] = {
     "plant_factors": ("plants", "factors"),
     "facilities": ("plants", "facilities"),
     "boilers": ("boilers", "file"),
+    "fuel_paths": ("scenarios", "fuel_paths"),
     "workbook": ("reporting", "workbook"),
     "previous": ("reporting", "previous"),
 }

@@ -28,6 +28,10 @@ USED_ELSEWHERE = {
     "reporting.weak_households": "pages and the API",
     "reporting.weak_error": "pages and the API",
     "emissions.measured.*.reference_oxygen": "the page that shows how a concentration becomes a factor",
+    "reporting.with_measures": "any workbook that is filled, and the page of scenarios",
+    "reporting.with_additional_measures": "any workbook that is filled, and the page of scenarios",
+    "reporting.projection": "any workbook that is filled",
+    "scenarios.paths_only": "the check of the names in the fuel paths",
     "scenarios.*.*.note": "the page of scenarios",
 }
 
@@ -205,6 +209,11 @@ NEEDS = [
         ["reporting.weak_households", "reporting.weak_error"],
         "estimates, or households' activity",
         lambda scope: scope.settings.has_activity or (scope.settings.estimates and scope.settings.households),
+    ),
+    Need(
+        ["reporting.with_measures", "reporting.with_additional_measures", "reporting.projection"],
+        "scenarios with activity",
+        lambda scope: scope.settings.scenarios and scope.settings.has_activity,
     ),
     Need(["reporting.dwellings"], "households' activity", lambda scope: scope.settings.has_activity),
     Need(["local"], "a register or a table of municipalities", _has_local_table),

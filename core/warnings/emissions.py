@@ -83,6 +83,21 @@ SERIES_JUMPS = WarningKind(
 WORKBOOK_LACKS_YEARS = WarningKind(
     "workbook_lacks_years", "The Annex I workbook has no sheet for some years.", "reporting.workbook"
 )
+WORKBOOK_PROJECTION_NOT_FILLED = WarningKind(
+    "workbook_projection_not_filled",
+    "No scenario fills some sheets of the Annex I workbook's later years.",
+    "reporting.with_measures",
+)
+WORKBOOK_PROJECTION_TO_CHECK = WarningKind(
+    "workbook_projection_to_check",
+    "A sheet of projections was filled from something that its head does not name.",
+    "reporting.projection",
+)
+WORKBOOK_SUMS_BY_NOTES = WarningKind(
+    "workbook_sums_by_notes",
+    "The Annex I workbook adds up rows by their Notes, which filling changes.",
+    "reporting.workbook",
+)
 WORKBOOK_KEYS_KEPT = WarningKind(
     "workbook_keys_kept",
     "The Annex I workbook keeps its own notation keys where the run has figures.",

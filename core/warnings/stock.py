@@ -290,3 +290,22 @@ TOO_FEW_TO_SCRAP = WarningKind(
 MEASURES_MISS_UNKNOWN = WarningKind(
     "measures_miss_unknown", "No measure reaches appliances that stay unknown. The share is of the energy."
 )
+FUELS_HELD_CONSTANT = WarningKind(
+    "fuels_held_constant", "A scenario holds some fuels constant.", "scenarios.fuel_paths"
+)
+FUEL_PATH_NOT_FOLLOWED = WarningKind(
+    "fuel_path_not_followed",
+    "A path's fuel is not burnt in the base year, or no appliance is left to burn it.",
+    "scenarios.fuel_paths",
+)
+FUEL_PATH_REPLACES_MODEL = WarningKind(
+    "fuel_path_replaces_model",
+    "A path takes the place of the course that the stock model, heat growth or the series gives a fuel.",
+    "scenarios.fuel_paths",
+)
+FUEL_PATH_ENDS_EARLY = WarningKind(
+    "fuel_path_ends_early", "A fuel's path ends before the scenarios do.", "scenarios.fuel_paths"
+)
+SCENARIO_OF_PATHS_ALONE = WarningKind(
+    "scenario_of_paths_alone", "The fuel paths name a scenario that no measure names.", "scenarios.paths_only"
+)

@@ -26,6 +26,7 @@ GROUPS = {
     "office": OFFICE,
     "collectors": OFFICE | {"interviewer"},
     "readers": OFFICE | {"compiler"},
+    "reporters": ANALYSTS | {"compiler"},
     "members": MEMBERS,
     "signed_in": MEMBERS | {"stranger"},
     "anyone": MEMBERS | {"stranger", "nobody"},

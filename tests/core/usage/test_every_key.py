@@ -54,6 +54,7 @@ NEVER_IDLE = [
     *("scenarios.last_year", "scenarios.sales", "local.municipalities", "local.buildings"),
     *("local.chimneys", "local.squares", "local.fuel_squares", "local.pollutants", "plants.file"),
     *("plants.factors", "plants.facilities", "boilers.file", "reporting.previous"),
+    "scenarios.fuel_paths",
 ]
 CODES = ["ecolabelled_stove", "conventional_stove", "peat", "coal", "CO", "kg"]
 
