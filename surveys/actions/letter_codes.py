@@ -1,11 +1,20 @@
-"""Which questionnaire a letter's code opens. Once given out, it stays whatever is published later."""
+"""Which questionnaire a letter's code opens, and new codes if the key to the old ones is lost.
+
+Once a code is given out, its questionnaire stays whatever is published later.
+"""
 
 from collections.abc import Sequence
 
+from django.db import connection, transaction
 from django.db.models import Q, QuerySet
 
+from core.actions import audit
 from core.models import Study
+from core.problems import InputError, Problem
+from core.unavailable import Unavailable
 from surveys.models import Case, FormVersion, Purpose, Questionnaire
+from surveys.models.case import new_code
+from surveys.models.letter_key import KeyLost, LetterKey, current_cipher, read_key
 
 
 class CodeForms:
@@ -63,3 +72,39 @@ def show_codes(study: Study, case_ids: Sequence[int]) -> None:
 def keep_sent_codes(study: Study) -> None:
     """Before the open questionnaires change: for letters that were sent with none noted."""
     give_out_codes(study, study.cases.exclude(invited_at=None), anew=False)
+
+
+def key_problem() -> Problem | None:
+    """For `hearthcount check`, which may meet a database that has not been migrated."""
+    if LetterKey._meta.db_table not in connection.introspection.table_names():
+        return None
+    try:
+        for row in LetterKey.objects.all():
+            read_key(row)
+    except Unavailable as error:
+        return error.problems[0]
+    return None
+
+
+@transaction.atomic
+def replace_lost_codes() -> int:
+    """Returns how many cases got a new code. A store that is only out of reach changes nothing."""
+    row = LetterKey.objects.select_for_update().first()
+    if row is None or not _is_lost(row):
+        raise InputError(Problem("The key to the letter codes is not lost.", "Nothing was changed."))
+    row.delete()
+    cipher = current_cipher()
+    codes = [(cipher.encrypt(new_code()), pk) for pk in Case.objects.values_list("pk", flat=True)]
+    with connection.cursor() as cursor:
+        cursor.executemany(f"UPDATE {Case._meta.db_table} SET code = %s WHERE id = %s", codes)
+    for study in Study.objects.filter(pk__in=Case.objects.values("study")):
+        audit.record("letter codes replaced", user=None, study=study, cases=study.cases.count())
+    return len(codes)
+
+
+def _is_lost(row: LetterKey) -> bool:
+    try:
+        read_key(row)
+    except KeyLost:
+        return True
+    return False

@@ -14,6 +14,7 @@ from surveys.actions.cases import collectors
 from surveys.cases.status import STATUSES, status, to_remind, with_status
 from surveys.cases.strata import Strata
 from surveys.models import Case
+from surveys.models.case import CODE_LENGTH, CODE_LETTERS
 
 NOBODY = "(nobody)"  # no username has brackets
 NO_POSITION = "(none)"
@@ -117,4 +118,6 @@ def _matching(text: str) -> Q:
         # SQLite folds the case of ASCII letters alone.
         forms = [word] if word.isascii() else [word, word.lower(), word.upper(), word.title()]
         every_word &= Q(*((f"{f}__{test}", form) for f in fields for form in forms), _connector=Q.OR)
-    return every_word | Q(code="".join(filter(str.isalnum, text)).upper())
+    code = "".join(filter(str.isalnum, text)).upper()
+    could_be_a_code = len(code) == CODE_LENGTH and set(code) <= set(CODE_LETTERS)  # else no key is needed
+    return every_word | Q(code=code) if could_be_a_code else every_word

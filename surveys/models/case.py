@@ -3,11 +3,14 @@ import secrets
 from django.conf import settings
 from django.db import models
 
+from surveys.models.code_field import EncryptedCodeField
+
 CODE_LETTERS = "23456789ABCDEFGHJKMNPQRSTUVWXYZ"  # none that is mistaken for another in print
+CODE_LENGTH = 12
 
 
 def new_code() -> str:
-    return "".join(secrets.choice(CODE_LETTERS) for _ in range(12))
+    return "".join(secrets.choice(CODE_LETTERS) for _ in range(CODE_LENGTH))
 
 
 class Outcome(models.TextChoices):
@@ -28,8 +31,8 @@ class Case(models.Model):
     interviewer = models.ForeignKey(
         settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="cases"
     )
-    code = models.CharField(
-        max_length=12, unique=True, default=new_code, help_text="Of the invitation letter."
+    code = EncryptedCodeField(
+        max_length=64, unique=True, default=new_code, help_text="Of the invitation letter."
     )
     letter_form = models.ForeignKey(
         "surveys.Questionnaire",
