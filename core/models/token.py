@@ -1,16 +1,22 @@
 import hashlib
+from datetime import timedelta
 from typing import Any
 
 from django.conf import settings
 from django.contrib.auth.models import User
 from django.db import models
+from django.utils import timezone
 
+USE_NOTED_EVERY = timedelta(minutes=5)  # so that most requests write nothing
 # Every submission makes this query, and the ORM would take longer to write it than to run it.
 _HOLDER = """
-    SELECT holder.*, token.id AS token_id, token.study_id AS token_study_id
+    SELECT holder.*, token.id AS token_id, token.study_id AS token_study_id,
+        token.read_only AS token_read_only,
+        (token.last_used_at IS NULL OR token.last_used_at < %s) AS token_use_is_unnoted
     FROM core_token AS token
     JOIN auth_user AS holder ON holder.id = token.user_id
     WHERE token.digest = %s AND token.revoked_at IS NULL AND holder.is_active
+        AND (token.expires_at IS NULL OR token.expires_at > %s)
 """
 
 
@@ -29,6 +35,11 @@ class Token(models.Model):
     label = models.CharField(max_length=80, blank=True)
     created_at = models.DateTimeField(auto_now_add=True)
     revoked_at = models.DateTimeField(null=True)
+    expires_at = models.DateTimeField(null=True)
+    last_used_at = models.DateTimeField(null=True, help_text="To within five minutes.")
+    read_only = models.BooleanField(default=False)
+
+    use_is_unnoted = False  # `find` sets it if `last_used_at` is due to be written
 
     class Meta:
         ordering = ["-id"]
@@ -36,17 +47,28 @@ class Token(models.Model):
     def __str__(self) -> str:
         return self.label or f"Token {self.pk}"
 
+    @property
+    def is_device(self) -> bool:
+        return self.study_id is not None
+
+    @property
+    def has_expired(self) -> bool:
+        return self.expires_at is not None and self.expires_at <= timezone.now()
+
     @staticmethod
     def digest_of(key: str) -> str:
         return hashlib.sha256(key.encode(errors="replace")).hexdigest()
 
     @classmethod
     def find(cls, key: str) -> "Token | None":
-        user: Any = next(iter(User.objects.raw(_HOLDER, [cls.digest_of(key)])), None)
+        """The token with this key, if it still works."""
+        now = timezone.now()
+        user: Any = next(
+            iter(User.objects.raw(_HOLDER, [now - USE_NOTED_EVERY, cls.digest_of(key), now])), None
+        )
         if user is None:
             return None
-        token = cls.from_db(
-            user._state.db, ["id", "user_id", "study_id"], [user.token_id, user.pk, user.token_study_id]
-        )
-        token.user = user
+        values = [user.token_id, user.pk, user.token_study_id, bool(user.token_read_only)]
+        token = cls.from_db(user._state.db, ["id", "user_id", "study_id", "read_only"], values)
+        token.user, token.use_is_unnoted = user, bool(user.token_use_is_unnoted)
         return token

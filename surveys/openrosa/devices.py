@@ -17,7 +17,8 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from core.access import RIGHTS, Access, study_access
-from core.actions.people import issue_token, revoke_token
+from core.actions import audit
+from core.actions.tokens import issue_token, revoke_token
 from core.addresses import public_url
 from core.api.errors import RefusalSerializer
 from core.models import Token
@@ -70,6 +71,9 @@ def devices(request: HttpRequest, slug: str) -> HttpResponse:
             made = _set_up(request, access, *entered)
             context |= {"made": made, "qr": qr_svg(made["setup_code"])}
     context["back_checks"] = [each for each in given_to(access.study, access.user) if each.state == "waiting"]
+    if context["back_checks"]:  # with their names and addresses
+        shown = audit.listed("case", [each.case_id for each in context["back_checks"] if each.case_id])
+        audit.record_reading("cases listed", access, "page", **shown)
     context["reachable"] = public_url(request, "/").startswith("https://")
     return render(request, "surveys/openrosa/devices.html", context)
 
@@ -87,7 +91,8 @@ class DeviceSerializer(serializers.ModelSerializer[Token]):
 
     class Meta:
         model = Token
-        fields = ["id", "username", "label", "language", "created_at"]
+        fields = ["id", "username", "label", "language", "created_at", "last_used_at"]
+        read_only_fields = ["last_used_at"]
 
 
 class SetupSerializer(serializers.Serializer[Any]):

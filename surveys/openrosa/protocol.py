@@ -17,8 +17,9 @@ from django.views.decorators.csrf import csrf_exempt
 from lxml import etree
 
 from core.access import studies_for
+from core.actions.tokens import use_token
 from core.guards.outages import OUTAGES, UNAVAILABLE
-from core.models import Study, Token
+from core.models import Study
 from core.wording import words_in
 from surveys.actions.receiving import Refused
 from surveys.openrosa.language import token_of, told
@@ -69,7 +70,7 @@ def endpoint(*methods: str) -> Callable[[View], View]:
             try:
                 if request.method not in methods:
                     raise Refused(405, f"This address takes {' and '.join(methods)}.")
-                response = view(request, _device(key), **rest)
+                response = view(request, _device(request, key), **rest)
             except Refused as refusal:
                 response = reply(request, refusal.status, str(refusal), refusal.code)
             except Http404:
@@ -89,9 +90,11 @@ def endpoint(*methods: str) -> Callable[[View], View]:
     return decorate
 
 
-def _device(key: str) -> Device:
-    token = Token.find(token_of(key))
+def _device(request: HttpRequest, key: str) -> Device:
+    token = use_token(token_of(key))
     if token is None:
         raise Refused(403, words_in("en")["unknown_device"], "unknown_device")
+    if token.read_only and request.method not in ("GET", "HEAD"):
+        raise Refused(403, "This token is read-only. Keep your forms, and ask for a new code.")
     studies = studies_for(token.user, "collect")
     return Device(key, token.user, studies.filter(pk=token.study_id) if token.study_id else studies)
