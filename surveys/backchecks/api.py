@@ -9,13 +9,14 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from core.access import study_access
+from core.access import Access, study_access
 from core.api.errors import RefusalSerializer
 from surveys.actions.backchecks import stamp
 from surveys.actions.questionnaires import questionnaires_seen
 from surveys.backchecks import inputs
 from surveys.backchecks.comparing import Comparison, Verdict, compare_all
 from surveys.backchecks.rates import rates
+from surveys.backchecks.readings import record_listed, record_opened
 from surveys.models.backcheck import BackCheckState
 
 Serializer = s.Serializer[Any]
@@ -122,6 +123,11 @@ class Pages(PageNumberPagination):
     page_size = 500
 
 
+def _shown(access: Access, comparison: Comparison) -> Response:
+    record_opened(access, "API", comparison)
+    return Response(BackCheckDetailSerializer(comparison).data)
+
+
 class BackChecksView(APIView):
     @extend_schema(
         tags=TAGS,
@@ -130,10 +136,12 @@ class BackChecksView(APIView):
         responses={200: BackCheckPageSerializer, 400: RefusalSerializer},
     )
     def get(self, request: Request, slug: str) -> Response:
-        study, pages = study_access(request, slug, "fieldwork").study, Pages()
+        access = study_access(request, slug, "fieldwork")
+        study, pages = access.study, Pages()
         given = inputs.BackCheckFilterSerializer.read(request.query_params)
         found: Any = inputs.filtered(compare_all(study, study.back_checks.all(), given["tolerance"]), given)
         shown: Any = pages.paginate_queryset(found, request)
+        record_listed(access, "API", shown)
         return pages.get_paginated_response(BackCheckSerializer(shown, many=True).data)
 
 
@@ -147,7 +155,7 @@ class BackCheckView(APIView):
         """Its answers beside those of the interview."""
         access = study_access(request, slug, "fieldwork")
         given = inputs.ToleranceSerializer.read(request.query_params)
-        return Response(BackCheckDetailSerializer(inputs.one(access, back_check_id, **given)).data)
+        return _shown(access, inputs.one(access, back_check_id, **given))
 
 
 class ChangeView(APIView):
@@ -160,7 +168,7 @@ class ChangeView(APIView):
         """Give it to another checker, withdraw it, or link its answers to a case."""
         access = study_access(request, slug, "review")
         changed = inputs.change(access, back_check_id, request.data)
-        return Response(BackCheckDetailSerializer(inputs.one(access, changed.pk)).data)
+        return _shown(access, inputs.one(access, changed.pk))
 
 
 class DrawView(APIView):

@@ -25,6 +25,7 @@ from surveys.actions.questionnaires import questionnaires_seen
 from surveys.backchecks import inputs
 from surveys.backchecks.comparing import Comparison, compare_all
 from surveys.backchecks.rates import Rate, Rates, rates
+from surveys.backchecks.readings import record_listed, record_opened
 from surveys.forms.backcheck import askable
 from surveys.forms.design.draft import Draft
 from surveys.models import BackCheckFile, Purpose
@@ -44,6 +45,8 @@ def back_checks(request: HttpRequest, slug: str) -> HttpResponse:
     if request.GET.get("format") == "csv":
         return _as_csv(found)
     forms = study.questionnaires.filter(purpose=Purpose.BACK_CHECK, is_open=True, versions__isnull=False)
+    page = Paginator(inputs.filtered(comparisons, given), PAGE_SIZE).get_page(given.get("page"))
+    record_listed(access, "page", page)
     context = {
         "access": access,
         "given": given,
@@ -53,7 +56,7 @@ def back_checks(request: HttpRequest, slug: str) -> HttpResponse:
         "left_out": sum(bool(each.left_out) for each in comparisons),
         "interviewers": _by_interviewer(comparisons, found),
         "own_questions": _own_questions(found),
-        "page": Paginator(inputs.filtered(comparisons, given), PAGE_SIZE).get_page(given.get("page")),
+        "page": page,
         "states": BackCheckState.choices,
         "forms": forms.defer("draft").distinct().order_by("-pk"),
         "people": collectors(study),
@@ -125,6 +128,7 @@ def back_check(request: HttpRequest, slug: str, back_check_id: int) -> HttpRespo
     access = study_access(request, slug, "fieldwork")
     given = inputs.ToleranceSerializer.read(request.GET)
     comparison = inputs.one(access, back_check_id, **given)
+    record_opened(access, "page", comparison)
     context = {
         "access": access,
         "comparison": comparison,
@@ -153,7 +157,7 @@ def change(request: HttpRequest, slug: str, back_check_id: int) -> HttpResponse:
 def file(request: HttpRequest, slug: str, file_id: int) -> HttpResponse:
     access = study_access(request, slug, "fieldwork")
     held = get_object_or_404(BackCheckFile, pk=file_id, submission__back_check__study=access.study)
-    audit.record("back-check file opened", user=access.user, study=access.study, file=held.pk)
+    audit.record_reading("back-check file opened", access, "page", file=held.pk)
     response = downloads.attachment(re.sub(r"[\x00-\x1f\x7f/\\]", "_", held.name), held.upload.read())
     response["Content-Type"] = "application/octet-stream"  # its name says nothing of its content
     return response

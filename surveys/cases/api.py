@@ -17,6 +17,7 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from core.access import Access, study_access
+from core.actions import audit
 from core.api.errors import RefusalSerializer
 from core.api.inputs import Input
 from core.api.results import CsvRenderer
@@ -79,6 +80,12 @@ def _case(access: Access, case_id: int) -> Case:
     return case
 
 
+def _shown(access: Access, case_id: int) -> Response:
+    described = records.CaseDetailSerializer(_case(access, case_id)).data
+    audit.record_reading("case opened", access, "API", case=case_id)
+    return Response(described)
+
+
 class CasesView(APIView):
     renderer_classes = [renderers.JSONRenderer, CsvRenderer]
 
@@ -96,13 +103,14 @@ class CasesView(APIView):
         access = study_access(request, slug, "fieldwork")
         selection, pages = _selection(request, access, ("page", "format")), Pages()
         if request.accepted_renderer.format == "csv":
-            return case_list(request, access, selection, selection.cases(), "cases.csv")
+            return case_list(request, access, selection, selection.cases(), "cases.csv", "API")
         seen = casework.selection_stamp(selection.cases())
         ids = pages.paginate_queryset(selection.cases().values_list("pk", flat=True), request)
         shown = detailed(Case.objects.filter(pk__in=ids or []))
         show_codes(access.study, ids or [])
         response = pages.get_paginated_response(records.CaseSerializer(shown, many=True).data)
         response.data["seen"] = seen
+        audit.record_reading("cases listed", access, "API", **audit.listed("case", ids or []))
         return response
 
 
@@ -160,9 +168,7 @@ class RemoveView(APIView):
 class CaseView(APIView):
     @extend_schema(responses=records.CaseDetailSerializer)
     def get(self, request: Request, slug: str, case_id: int) -> Response:
-        return Response(
-            records.CaseDetailSerializer(_case(study_access(request, slug, "fieldwork"), case_id)).data
-        )
+        return _shown(study_access(request, slug, "fieldwork"), case_id)
 
     @extend_schema(request=inputs.ContactChangeSerializer, responses=DETAIL)
     def patch(self, request: Request, slug: str, case_id: int) -> Response:
@@ -181,7 +187,7 @@ class OutcomeView(APIView):
         access = study_access(request, slug, MOVES["outcome"].by)
         given = inputs.OfficeOutcomeSerializer.read(request.data)
         casework.record_outcome(case=_case(access, case_id), user=access.user, **given)
-        return Response(records.CaseDetailSerializer(_case(access, case_id)).data)
+        return _shown(access, case_id)
 
 
 class ProgressView(APIView):

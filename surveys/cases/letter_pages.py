@@ -51,7 +51,8 @@ def letters(request: HttpRequest, slug: str, kind: str) -> HttpResponse:
         batch = [
             write_letter(request, case, kind, settings) for case in cases.select_related("contact")[:BATCH]
         ]
-        audit.record("letters opened", user=access.user, study=access.study, kind=kind, cases=len(batch))
+        shown = audit.listed("case", [letter.case.pk for letter in batch])
+        audit.record_reading("letters opened", access, "page", kind=kind, **shown)
         address = public_url(request, RESPOND)
         context = {
             "access": access,
@@ -78,6 +79,8 @@ def reminders(request: HttpRequest, slug: str) -> HttpResponse:
         chosen = recipients(selection.cases().exclude(invited_at=None))
         if request.GET.get("format") == "csv":
             return case_list(request, access, selection, chosen.cases, "reminders.csv")
-        context = {"access": access, "left_out": chosen.left_out} | paged(request, selection, chosen.cases)
+        context = {"access": access, "left_out": chosen.left_out} | paged(
+            request, access, selection, chosen.cases
+        )
         return render(request, "surveys/cases/reminders.html", context)
     return redirect("cases", slug)

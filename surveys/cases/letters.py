@@ -162,12 +162,17 @@ def _is_loopback(host: str) -> bool:
 
 
 def case_list(
-    request: HttpRequest, access: Access, selection: Selection, cases: QuerySet[Case], name: str
+    request: HttpRequest,
+    access: Access,
+    selection: Selection,
+    cases: QuerySet[Case],
+    name: str,
+    via: str = "page",
 ) -> HttpResponse:
     """A CSV file for phoning round, or for a printing house."""
     give_out_codes(access.study, cases)
     contact = [f"contact__{field}" for field in ("name", "address", "phone")]
-    shown = ["household_id", *contact, "interviewer__username", "status"]
+    shown = ["pk", "household_id", *contact, "interviewer__username", "status"]
     found = cases.annotate(status=status()).values_list(
         *shown, "register", "invited_at", "reminded_at", "code"
     )
@@ -178,13 +183,13 @@ def case_list(
             selection.strata.of(register),
             _day(invited),
             _day(reminded),
-            printed(key),
+            printed(str(key)),
             f"{address}{key}/",
         ]
-        for *cells, register, invited, reminded, key in found
+        for _, *cells, register, invited, reminded, key in found
     ]
     header = "household_id name address phone interviewer status stratum invited reminded code link"
-    audit.record("cases downloaded", user=access.user, study=access.study, cases=len(rows))
+    audit.record_reading("cases downloaded", access, via, **audit.listed("case", [row[0] for row in found]))
     return downloads.attachment(name, safe_csv(header.split(), rows))
 
 

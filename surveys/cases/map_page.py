@@ -11,6 +11,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
 from core.access import study_access
+from core.actions import audit
 from core.actions.people import find_user
 from core.guards.middleware import POLICY
 from core.guards.repeats import note_refusal
@@ -40,6 +41,10 @@ def case_map(request: HttpRequest, slug: str) -> HttpResponse:
         cases = selection.cases()
         drawn = points(cases)
         count = (drawn.count(",") + 1) // 5
+        shown = {"cases": count}
+        if 0 < count <= audit.MOST_IDS:  # a larger map is not taken apart, which would be most of its time
+            shown = audit.listed("case", [int(pk) for pk in drawn.split(",")[::5]])
+        audit.record_reading("map opened", access, "page", **shown)
         setup = {
             "points": drawn,
             "answers": answers(access.study),

@@ -15,6 +15,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
 from core.access import Access, study_access
+from core.actions import audit
 from core.pages.entered import keep_entered, take_entered
 from core.pages.fields import Field, fields_of
 from core.pages.refusals import refusal_as_message
@@ -50,7 +51,9 @@ def counted(count: int) -> str:
     return f"{count:,} case{pluralize(count)}"
 
 
-def paged(request: HttpRequest, selection: Selection, cases: QuerySet[Case]) -> dict[str, Any]:
+def paged(
+    request: HttpRequest, access: Access, selection: Selection, cases: QuerySet[Case]
+) -> dict[str, Any]:
     """A page of cases. Their status is worked out for that page alone."""
     ids = cases.values_list("pk", flat=True)
     # A search is the slow part, so it is not made once to count and again to list.
@@ -59,6 +62,7 @@ def paged(request: HttpRequest, selection: Selection, cases: QuerySet[Case]) -> 
     )
     shown: list[Any] = list(detailed(Case.objects.filter(pk__in=list(page))))
     rows = [(case, STATUSES[case.status], selection.strata.of(case.register)) for case in shown]
+    audit.record_reading("cases listed", access, "page", **audit.listed("case", [case.pk for case in shown]))
     return {"page": page, "rows": rows, "selection": selection}
 
 
@@ -78,7 +82,7 @@ def cases(request: HttpRequest, slug: str) -> HttpResponse:
             "entered": dict(take_entered(request).lists()),
         }
         return render(
-            request, "surveys/cases/list.html", context | paged(request, selection, selection.cases())
+            request, "surveys/cases/list.html", context | paged(request, access, selection, selection.cases())
         )
     return redirect("cases", slug)
 
@@ -215,6 +219,7 @@ def case(request: HttpRequest, slug: str, case_id: int) -> HttpResponse:
         "chosen_holder": take_entered(request).get("to")
         or (found.interviewer and found.interviewer.username),
     }
+    audit.record_reading("case opened", access, "page", case=found.pk)
     return render(request, "surveys/cases/case.html", context, status=400 if problems else 200)
 
 

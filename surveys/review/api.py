@@ -16,6 +16,7 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from core.access import Access, study_access
+from core.actions import audit
 from core.api.errors import RefusalSerializer
 from core.problems import InputError, Problem, suggestion
 from surveys.actions import reviewing
@@ -42,6 +43,11 @@ def _found(request: Request, slug: str, interview_id: int, right: str) -> tuple[
     return get_object_or_404(access.study.interviews, pk=interview_id), access
 
 
+def _shown(interview: Interview, access: Access) -> Response:
+    audit.record_reading("interview opened", access, "API", interview=interview.pk)
+    return Response(shapes.InterviewDetailSerializer(interview).data)
+
+
 def _given(shape: type[serializers.Serializer[Any]], request: Request) -> dict[str, Any]:
     given = shape(data=request.data)
     given.is_valid(raise_exception=True)
@@ -58,8 +64,11 @@ class InterviewsView(GenericAPIView[Interview]):
     @extend_schema(parameters=PARAMETERS, responses=shapes.InterviewSerializer(many=True))
     def get(self, request: Request, slug: str) -> Response:
         """The review queue, oldest first."""
-        found = queue(study_access(request, slug, "fieldwork").study, _filters(request))
+        access = study_access(request, slug, "fieldwork")
+        found = queue(access.study, _filters(request))
         page = self.paginate_queryset(found.select_related("case", "interviewer").defer("answers"))
+        shown = audit.listed("interview", [each.pk for each in page or []])
+        audit.record_reading("interviews listed", access, "API", **shown)
         return self.get_paginated_response(shapes.InterviewSerializer(page, many=True).data)
 
 
@@ -67,9 +76,7 @@ class InterviewView(APIView):
     @extend_schema(responses=shapes.InterviewDetailSerializer)
     def get(self, request: Request, slug: str, interview_id: int) -> Response:
         """Answers, flags and history. A decision must quote its `seen`."""
-        return Response(
-            shapes.InterviewDetailSerializer(_found(request, slug, interview_id, "fieldwork")[0]).data
-        )
+        return _shown(*_found(request, slug, interview_id, "fieldwork"))
 
 
 def _action_view(
@@ -80,7 +87,7 @@ def _action_view(
         def post(self, request: Request, slug: str, interview_id: int) -> Response:
             interview, access = _found(request, slug, interview_id, MOVES[move].by)
             act(interview=interview, user=access.user, **_given(shape, request))
-            return Response(shapes.InterviewDetailSerializer(interview).data)
+            return _shown(interview, access)
 
     return ActionView.as_view()
 
@@ -128,11 +135,11 @@ class InterviewersView(APIView):
 class AttachmentView(APIView):
     @extend_schema(responses={(200, "application/octet-stream"): OpenApiTypes.BINARY})
     def get(self, request: Request, slug: str, interview_id: int, attachment_id: int) -> HttpResponse:
-        return files.attachment(study_access(request, slug, "fieldwork"), interview_id, attachment_id)
+        return files.attachment(study_access(request, slug, "fieldwork"), interview_id, attachment_id, "API")
 
 
 class RawXmlView(APIView):
     @extend_schema(responses={(200, "text/plain"): OpenApiTypes.STR})
     def get(self, request: Request, slug: str, interview_id: int, submission_id: int) -> HttpResponse:
         """A revision's XML, exactly as it arrived."""
-        return files.raw_xml(study_access(request, slug, "fieldwork"), interview_id, submission_id)
+        return files.raw_xml(study_access(request, slug, "fieldwork"), interview_id, submission_id, "API")

@@ -18,18 +18,20 @@ PICTURES = {
 }
 
 
-def attachment(access: Access, interview_id: int, attachment_id: int) -> HttpResponse:
+def attachment(access: Access, interview_id: int, attachment_id: int, via: str) -> HttpResponse:
     held = Attachment.objects.filter(submission__study=access.study, submission__interview=interview_id)
     file = get_object_or_404(held, pk=attachment_id)
     content = file.upload.read()
-    audit.record("attachment opened", user=access.user, study=access.study, interview=interview_id)
+    audit.record_reading("attachment opened", access, via, interview=interview_id, file=file.pk)
     picture = next((kind for kind, start in PICTURES.items() if re.match(start, content)), "")
     return _inert(file.name, content, picture)
 
 
-def raw_xml(access: Access, interview_id: int, submission_id: int) -> HttpResponse:
+def raw_xml(access: Access, interview_id: int, submission_id: int, via: str) -> HttpResponse:
     submission = get_object_or_404(access.study.submissions, interview=interview_id, pk=submission_id)
-    audit.record("submission downloaded", user=access.user, study=access.study, submission=submission.pk)
+    audit.record_reading(
+        "submission downloaded", access, via, interview=interview_id, submission=submission.pk
+    )
     return _inert(f"submission-{submission.pk}.xml", bytes(submission.xml), "text/plain; charset=utf-8")
 
 

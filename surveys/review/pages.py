@@ -16,6 +16,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
 from core.access import Access, study_access
+from core.actions import audit
 from core.pages.entered import keep_entered, take_entered
 from core.problems import InputError
 from surveys.actions import reviewing
@@ -80,6 +81,8 @@ def interviews(request: HttpRequest, slug: str) -> HttpResponse:
     clean = 0 if by_kind else found.filter(waiting, flag_count=0).count()
     late = study.submissions.filter(standing=Standing.WAITING).values("interview").distinct().count()
     context |= {"clean": clean, "late": late, "seen": seen}
+    listed = audit.listed("interview", [each.pk for each in on_page])
+    audit.record_reading("interviews listed", access, "page", **listed)
     return render(request, "surveys/review/interviews.html", context)
 
 
@@ -141,6 +144,7 @@ def interview(request: HttpRequest, slug: str, interview_id: int) -> HttpRespons
             return redirect(f"{request.path}?{query}#at-{quote(editing)}")
     context = _interview_context(request, access, shown, editing) | {"query": query, "refusal": refusal}
     context |= {"meanings": meanings, "entered": take_entered(request)}
+    audit.record_reading("interview opened", access, "page", interview=shown.pk)
     return render(request, "surveys/review/interview.html", context, status=400 if refusal else 200)
 
 
@@ -221,8 +225,8 @@ def _act(request: HttpRequest, access: Access, shown: Interview, action: str) ->
 
 
 def attachment(request: HttpRequest, slug: str, interview_id: int, attachment_id: int) -> HttpResponse:
-    return files.attachment(study_access(request, slug, "fieldwork"), interview_id, attachment_id)
+    return files.attachment(study_access(request, slug, "fieldwork"), interview_id, attachment_id, "page")
 
 
 def raw_xml(request: HttpRequest, slug: str, interview_id: int, submission_id: int) -> HttpResponse:
-    return files.raw_xml(study_access(request, slug, "fieldwork"), interview_id, submission_id)
+    return files.raw_xml(study_access(request, slug, "fieldwork"), interview_id, submission_id, "page")
