@@ -23,9 +23,10 @@ def test_tokens_deactivation_and_the_trail(
     load(study, "household_id,name\n" + "".join(f"{number},Resident\n" for number in range(30)))
     page.set_viewport_size({"width": 800, "height": 900})
     page.on("dialog", lambda dialog: dialog.accept())
-    sign_in(page, live_server.url, "admin", PASSWORD)
+    url = live_server.url.replace("localhost", "127.0.0.1")
+    sign_in(page, url, "admin", PASSWORD)
 
-    page.goto(f"{live_server.url}/account/")
+    page.goto(f"{url}/account/")
     page.get_by_label("What it is for").fill("Dashboard")
     page.get_by_label("Days until it expires").fill("90")
     page.get_by_label("Read-only").check()
@@ -33,7 +34,7 @@ def test_tokens_deactivation_and_the_trail(
     expect(page.get_by_role("row", name="Dashboard")).to_contain_text("Read-only")
     look("account-tokens")
 
-    page.goto(f"{live_server.url}/studies/village/cases/")
+    page.goto(f"{url}/studies/village/cases/")
     page.get_by_role("link", name="People").click()
     page.get_by_role("link", name="Accounts and tokens").click()
     expect(page.get_by_role("row", name="Tablet 3")).to_be_visible()
@@ -42,7 +43,7 @@ def test_tokens_deactivation_and_the_trail(
     expect(page.get_by_role("button", name="Reactivate interviewer")).to_be_visible()
     expect(page.get_by_role("row", name="Tablet 3")).to_have_count(0)
 
-    page.goto(f"{live_server.url}/studies/village/audit/")
+    page.goto(f"{url}/studies/village/audit/")
     look("audit-trail")
     page.get_by_label("Kind").select_option(label="Reading and downloads")
     page.get_by_role("button", name="Filter").click()
