@@ -23,6 +23,8 @@ usage: hearthcount COMMAND [options]
   compare DIR DIR [--out FILE]   compare the weightings of two such runs
   factors FILE                   check a file of emission factors
   token USERNAME                 print a new API token
+      [--days N] [--read-only] [--list] [--revoke ID]
+  deactivate USERNAME [--undo]   end a person's sign-in, sessions and tokens
   grant USERNAME ROLE STUDY      give a person a role in a study
   erase STUDY --household ID     erase personal data; or --whole-study
   backup FILE, restore FILE      save the database and files, or bring them back

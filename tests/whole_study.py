@@ -138,4 +138,5 @@ def address_parts(world):
         "back_check_id": world.case.back_check.pk,
         "file_id": world.case.back_check.submissions.get().files.get().pk,
         "table": "households",
+        "username": "colleague",
     }

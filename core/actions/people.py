@@ -5,11 +5,11 @@ import secrets
 from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.utils import timezone
 
 from core.access import studies_for
 from core.actions import audit
-from core.models import Membership, Role, Study, Token
+from core.actions.tokens import issue_token, revoke_token  # noqa: F401 (offered here since 0.1)
+from core.models import Membership, Role, Study
 from core.problems import InputError, Problem, suggestion
 from core.stale import refuse_stale
 from core.study_state import author_of
@@ -110,17 +110,3 @@ def reset_password(*, membership: Membership, user: User, seen: str | None = Non
     person.save(update_fields=["password"])
     audit.record("password reset", user=user, study=membership.study, person=person.username)
     return password
-
-
-@transaction.atomic
-def issue_token(*, person: User, label: str, user: User | None, study: Study | None = None) -> str:
-    key = secrets.token_hex(24)
-    token = Token.objects.create(user=person, study=study, digest=Token.digest_of(key), label=label[:80])
-    audit.record("token issued", user=user, study=study, person=person.username, token=token.pk)
-    return key
-
-
-@transaction.atomic
-def revoke_token(*, token: Token, user: User | None) -> None:
-    if Token.objects.filter(pk=token.pk, revoked_at=None).update(revoked_at=timezone.now()):
-        audit.record("token revoked", user=user, study=token.study, token=token.pk)

@@ -10,6 +10,7 @@ from rest_framework.views import exception_handler
 
 from core.problems import InputError
 from core.stale import StaleWrite
+from core.unavailable import Unavailable
 
 MOST_LISTED = 1000
 
@@ -32,7 +33,7 @@ class RefusalSerializer(serializers.Serializer[Any]):
 def handle(error: Exception, context: dict[str, Any]) -> Response | None:
     if isinstance(error, InputError):
         problems = [asdict(problem) for problem in error.problems[:MOST_LISTED]]
-        status = 409 if isinstance(error, StaleWrite) else 400
+        status = 409 if isinstance(error, StaleWrite) else 503 if isinstance(error, Unavailable) else 400
         return Response({"detail": str(error), "problems": problems}, status=status)
     if isinstance(error, RequestDataTooBig | TooManyFieldsSent | TooManyFilesSent):
         limits = "A request may have 1,000 files, and besides them 20 MB in 20,000 fields."

@@ -7,7 +7,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
-from core.access import Access, study_access, user_of
+from core.access import Access, study_access
 from core.actions import people as actions
 from core.models import Membership, Role
 from core.pages.refusals import refusal_as_message
@@ -73,18 +73,3 @@ def _listed(request: HttpRequest, access: Access, **shown: Any) -> HttpResponse:
     context = {"access": access, "memberships": memberships, "duties": DUTIES}
     context["seen"] = actions.state_of_people(access.study)
     return render(request, "core/people.html", context | shown)
-
-
-@never_cache
-def account(request: HttpRequest) -> HttpResponse:
-    user, key = user_of(request), None
-    if request.method == "POST":
-        key = actions.issue_token(person=user, label=request.POST.get("label", "").strip(), user=user)
-    return render(request, "core/account.html", {"key": key, "tokens": user.tokens.filter(revoked_at=None)})
-
-
-@require_POST
-def revoke(request: HttpRequest, token_id: int) -> HttpResponse:
-    user = user_of(request)
-    actions.revoke_token(token=get_object_or_404(user.tokens, pk=token_id), user=user)
-    return redirect("account")

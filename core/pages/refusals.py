@@ -12,6 +12,7 @@ from core.actions.checking import NotUsableYet
 from core.guards.repeats import note_refusal
 from core.problems import InputError
 from core.stale import StaleWrite
+from core.unavailable import Unavailable
 
 
 @contextmanager
@@ -37,6 +38,8 @@ def status_of(error: InputError | None) -> int:
     """For a page that is shown again with its refusal, if it has one."""
     if error is None:
         return 200
+    if isinstance(error, Unavailable):
+        return 503
     return 409 if isinstance(error, StaleWrite) else 400
 
 
@@ -51,4 +54,5 @@ class RefusalMiddleware(MiddlewareMixin):
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
         if not isinstance(error, InputError):
             return None
-        return render(request, "400.html", {"problems": error.lines()}, status=status_of(error))
+        status = status_of(error)
+        return render(request, "400.html", {"problems": error.lines(), "status": status}, status=status)

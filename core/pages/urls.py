@@ -1,15 +1,26 @@
 from django.contrib.auth import views as auth
 from django.urls import path
 
-from core.pages import audit, people, releases, replacing, runs, sections, signing_in, studies
+from core.pages import (
+    accounts,
+    audit,
+    people,
+    releases,
+    replacing,
+    runs,
+    sections,
+    signing_in,
+    studies,
+    tokens,
+)
 
 urlpatterns = [
     path("", studies.studies, name="studies"),
     path("login/", signing_in.LoginView.as_view(), name="login"),
     path("logout/", auth.LogoutView.as_view(), name="logout"),
-    path("account/", people.account, name="account"),
+    path("account/", tokens.account, name="account"),
     path("account/password/", signing_in.PasswordView.as_view(), name="password"),
-    path("account/tokens/<int:token_id>/revoke/", people.revoke, name="revoke"),
+    path("account/tokens/<int:token_id>/revoke/", tokens.revoke, name="revoke"),
     path("studies/new/", studies.new_study, name="new-study"),
     path("studies/<slug:slug>/", studies.study, name="study"),
     path("studies/<slug:slug>/download/", studies.download, name="study-zip"),
@@ -19,6 +30,20 @@ urlpatterns = [
     path("studies/<slug:slug>/people/", people.people, name="people"),
     path("studies/<slug:slug>/people/<int:membership_id>/withdraw/", people.withdraw, name="withdraw"),
     path("studies/<slug:slug>/people/<int:membership_id>/password/", people.reset, name="reset-password"),
+    path("studies/<slug:slug>/accounts/", accounts.accounts, name="accounts"),
+    path(
+        "studies/<slug:slug>/accounts/<str:username>/deactivate/",
+        accounts.change,
+        {"active": False},
+        name="deactivate",
+    ),
+    path(
+        "studies/<slug:slug>/accounts/<str:username>/reactivate/",
+        accounts.change,
+        {"active": True},
+        name="reactivate",
+    ),
+    path("studies/<slug:slug>/tokens/<int:token_id>/revoke/", accounts.revoke, name="revoke-anyones"),
     path("studies/<slug:slug>/audit/", audit.audit, name="audit"),
     path("studies/<slug:slug>/results/", studies.published, name="published"),
     path("studies/<slug:slug>/start/", runs.start, name="start"),

@@ -13,6 +13,7 @@ from surveys.exchange.sample_list import SampleList
 from surveys.methods.personal import identifies
 from surveys.models import Case, Contact
 from surveys.models.case import new_code
+from surveys.models.letter_key import current_cipher
 
 
 @dataclass(frozen=True)
@@ -35,12 +36,13 @@ def store(study: Study, sample: SampleList, people: Mapping[str, int]) -> Stored
 
     erased = set(study.cases.exclude(erased_at=None).values_list("household_id", flat=True))
     new, updates, changed = [], [], {}
+    cipher = current_cipher()
     for household, name, *values in zip(
         sample.ids, sample.interviewers, *sample.register.values(), strict=True
     ):
         given = dict(zip(keys, values, strict=True))
         if household not in before:
-            new.append((study.pk, household, new_code(), json.dumps(given), people.get(name)))
+            new.append((study.pk, household, cipher.encrypt(new_code()), json.dumps(given), people.get(name)))
             continue
         pk, old, assigned = before.pop(household)
         if household in erased:

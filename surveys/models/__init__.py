@@ -1,6 +1,7 @@
 from surveys.models.backcheck import BackCheck, BackCheckFile, BackCheckSubmission
 from surveys.models.case import Case, Contact, Outcome, Visit
 from surveys.models.interview import Correction, Interview, ReviewEvent, ReviewState
+from surveys.models.letter_key import LetterKey
 from surveys.models.questionnaire import FormMedia, FormVersion, Purpose, Questionnaire
 from surveys.models.response import UnfinishedResponse
 from surveys.models.submission import Attachment, Channel, Standing, Submission
@@ -17,6 +18,7 @@ __all__ = [
     "FormMedia",
     "FormVersion",
     "Interview",
+    "LetterKey",
     "Outcome",
     "Purpose",
     "Questionnaire",

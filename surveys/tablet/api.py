@@ -17,6 +17,7 @@ from rest_framework.views import APIView
 from core.access import Access, study_access
 from core.actions import audit
 from surveys.actions.backchecks import record_attempt
+from surveys.actions.readings import record_assignments, record_look_up
 from surveys.actions.receiving import find_case, records_position
 from surveys.actions.visits import record_visit
 from surveys.models import Channel, FormVersion
@@ -60,6 +61,7 @@ class AssignmentsView(APIView):
     def get(self, request: Request, slug: str) -> Response:
         access = study_access(request, slug, "collect")
         work = assignments(access) | {"record_position": records_position(access.study)}
+        record_assignments(access, work)
         return Response(serializers.AssignmentsSerializer(work).data)
 
 
@@ -76,7 +78,9 @@ class HouseholdView(APIView):
         cases = access.study.cases.filter(household_id=request.GET.get("id", "").replace("\0", ""))
         if "fieldwork" not in access.rights:
             cases = cases.filter(interviewer=access.user)
-        return Response(serializers.AssignedCaseSerializer(described(cases), many=True).data)
+        found = described(cases)
+        record_look_up(access, found)
+        return Response(serializers.AssignedCaseSerializer(found, many=True).data)
 
 
 @method_decorator(gzip_page, name="dispatch")

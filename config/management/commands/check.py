@@ -8,6 +8,7 @@ from django.db import connection
 from core.guards import parts
 from core.models import WorkerSign
 from core.problems import Problem
+from surveys.actions.letter_codes import key_problem
 
 
 class Command(check.Command):
@@ -22,6 +23,7 @@ class Command(check.Command):
         wanted = {"Disk": parts.disk()}
         if needed["Database"] is None:
             wanted["Workers"] = _workers()
+            wanted["Letter codes"] = key_problem()
         for name, problem in (needed | wanted).items():
             self.stdout.write(f"{name}: {problem or _in_order(name)}")
         failed = [name.lower() for name, problem in needed.items() if problem]

@@ -30,7 +30,7 @@ MENDED = {
     ("1", "'- 1945", None, "", "", "'+372 5134 111"),  # of the study with no draw
 }
 UNTOUCHED = (
-    "SELECT id, study_id, code, interviewer_id, outcome, invited_at, erased_at FROM surveys_case",
+    "SELECT id, study_id, interviewer_id, outcome, invited_at, erased_at FROM surveys_case",
     "SELECT id, state, warnings, finished_at FROM core_run",
     "SELECT * FROM core_runfile",
     "SELECT * FROM core_upload",
@@ -52,6 +52,7 @@ def stored_files(home):
 def test_an_upgrade_mends_what_the_draw_shows_and_nothing_else(tmp_path):
     shutil.unpack_archive(HERE / "guarded-cases-0.1.zip", tmp_path)
     (before, *rest), files = read(tmp_path, CASES, *UNTOUCHED), stored_files(tmp_path)
+    (codes,) = read(tmp_path, "SELECT code FROM surveys_case ORDER BY id")
     environment = {name: value for name, value in os.environ.items() if name in ("PATH", "HOME")}
 
     subprocess.run(
@@ -70,6 +71,13 @@ def test_an_upgrade_mends_what_the_draw_shows_and_nothing_else(tmp_path):
         assert new == old
     assert found == MENDED
     assert (rest_after, stored_files(tmp_path)) == (rest, files)
+    script = "print(*Case.objects.values_list('code', flat=True))"  # they are now stored encrypted
+    codes_after = subprocess.check_output(
+        [sys.executable, HERE.parents[2] / "manage.py", "shell", "--verbosity", "0", "-c", script],
+        env=environment | {"HEARTHCOUNT_HOME": str(tmp_path)},
+        text=True,
+    )
+    assert codes_after.split() == [code for (code,) in codes]
 
 
 @pytest.mark.parametrize(("sample_is_there", "period"), [(True, "- 1945"), (False, "'- 1945")])
