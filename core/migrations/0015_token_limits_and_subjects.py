@@ -26,7 +26,7 @@ def name_subjects(apps: Any, schema_editor: Any) -> None:
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("core", "0013_survey_keys_in_runs"),
+        ("core", "0014_approach_of_studies"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 

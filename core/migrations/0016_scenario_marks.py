@@ -5,7 +5,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("core", "0013_survey_keys_in_runs"),
+        ("core", "0015_token_limits_and_subjects"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
