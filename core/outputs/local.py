@@ -1,7 +1,7 @@
 """The tables of towns and maps."""
 
-from core.outputs.columns import APPLIANCE, ENERGY_TJ, FUEL, REGION, ROW_UNIT, UNIT, YEAR
-from core.outputs.declarations import Readers, ResultFile, ResultTable, boolean, integer, number, text
+from core.outputs.columns import APPLIANCE, ENERGY_TJ, FUEL, PURPOSE, REGION, ROW_UNIT, UNIT, YEAR
+from core.outputs.declarations import Column, Readers, ResultFile, ResultTable, boolean, integer, number, text
 from core.outputs.inventory import applied_factor, objections
 
 _LAYER = text("layer", "The method that made the figure, such as buildings or chimneys.")
@@ -12,6 +12,7 @@ _BASIS = text("basis", "residents, heated_area_m2, heated_volume_m3 or register.
 _SE = number("se", "Its sampling error.", ROW_UNIT)
 _TECHNOLOGY = text("technology", "The technology, where the method tells more than the appliance.")
 _GRID_UNIT = "m or degrees"
+_YEAR = Column("year", "integer", "The year that the figure is for, where it has one.", optional=True)
 
 GRID = ResultTable(
     "grid",
@@ -25,11 +26,12 @@ GRID = ResultTable(
         number("longitude", "That of its centre.", "degrees"),
         number("latitude", "That of its centre.", "degrees"),
         _DWELLINGS,
-        boolean("protected", "The cell is withheld from compilers."),
+        boolean("protected", "For compilers, the cell is pooled in the layer buildings, and else withheld."),
         boolean("modelled", "The figure comes from a model, and not from a register of chimneys."),
         _QUANTITY,
         _VALUE,
         UNIT,
+        _YEAR,
     ),
     Readers.EVERYONE,
     listed=True,
@@ -39,11 +41,12 @@ GRID_TOTALS = ResultTable(
     "Each layer's total, on the grid and off it",
     (
         _LAYER,
-        text("part", "total, on_the_grid, or why points are off it."),
+        text("part", "total, on_the_grid, or why some of it is off the grid."),
         _QUANTITY,
         _VALUE,
         UNIT,
         _DWELLINGS,
+        _YEAR,
     ),
     Readers.EVERYONE,
 )
@@ -85,9 +88,12 @@ LOCAL_FACTORS = ResultTable(
 )
 LOCAL_MODEL = ResultTable(
     "local_model",
-    "The coefficients of the model of wood use",
+    "The coefficients of the models of fuel use",
     (
-        text("term", "A predictor, or one of its levels."),
+        text(
+            "term",
+            "A predictor, or one of its levels. Terms of other fuels than wood begin with their group.",
+        ),
         number("coefficient", "Its effect on the logarithm."),
     ),
     Readers.STATISTICIANS,
@@ -131,13 +137,61 @@ CHIMNEY_COUNTS = ResultTable(
     ),
     Readers.STATISTICIANS,
 )
+KEY_PLACES = ResultTable(
+    "key_places",
+    "The places of the national grid's key: cells, municipalities, and what is off the grid",
+    (
+        text("kind", "grid for the study's cells, emep, municipality or off."),
+        text("name", "The municipality, or why the rows are off the grid."),
+        integer("epsg", "The cell's coordinate system."),
+        *(column for column in GRID.columns if column.name in ("side", "x", "y", "longitude", "latitude")),
+        _DWELLINGS,
+        integer("pool", "Protected cells with the same number are pooled for compilers. Others have -1."),
+    ),
+)
+KEY_WEIGHTS = ResultTable(
+    "key_weights",
+    "The key itself, as a sparse matrix of places by regions and patterns",
+    (
+        integer("place", "The row of key_places."),
+        integer("column", "The row of key_columns."),
+        number("weight", "Dwellings, the table's own weight, or modelled TJ."),
+    ),
+)
+KEY_COLUMNS = ResultTable(
+    "key_columns",
+    "The key's patterns in each region",
+    (
+        REGION,
+        integer("pattern", "One measure of the places with one main heating."),
+        number("total", "The weight that stands for all of the region's emissions."),
+    ),
+)
+KEY_MIXES = ResultTable(
+    "key_mixes",
+    "The patterns that each appliance, fuel and purpose follows",
+    (
+        integer("mix", "Of the mixes that fit, a region takes the first for which it has places."),
+        APPLIANCE,
+        FUEL,
+        PURPOSE,
+        integer("pattern", "As in key_columns."),
+        number("share", "What the pattern is multiplied by."),
+    ),
+)
+SCENARIO_FACTORS = ResultTable(
+    "scenario_factors",
+    "The factors of each scenario, for its grid",
+    (text("scenario", "The scenario's name, or baseline."), YEAR, APPLIANCE, FUEL),
+    further_columns="Each pollutant follows, in kg per TJ.",
+)
 POOLED_LOCAL = {
     table: ResultTable(
         f"pooled_{table}",
         f"The rows of {table} that come from the survey, as compilers get them",
         table.columns,
     )
-    for table in (GRID, GRID_TOTALS, MUNICIPALITIES, LOCAL_RATES)
+    for table in (GRID, GRID_TOTALS, MUNICIPALITIES, LOCAL_RATES, KEY_WEIGHTS, KEY_COLUMNS, KEY_MIXES)
 }
 OBJECTIONS_TO_LOCAL_FACTORS = objections("objections_to_local_factors")
 GRID_GEOJSON = ResultFile("grid.geojson", "The grid's cells as polygons, for a GIS", (GRID,))

@@ -1,5 +1,6 @@
 """Town inventories, plants and boiler houses."""
 
+import re
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -9,6 +10,14 @@ from core.studyfile.sections.base import Section, SettingError, Share, Text, one
 
 Epsg = Annotated[int, Field(ge=1024, le=32767)]
 MAPPED = ("buildings", "chimneys", "squares", "fuel_squares")
+EMEP = "emep"
+LEAST_SIDE_M, LARGEST_SIDE_M = 100, 1_000_000
+
+
+def side_m(size: str) -> float | None:
+    """The side of a cell such as 250m or 2.5 km, or None if the text is no such length."""
+    found = re.fullmatch(r"([0-9]{1,7}(?:\.[0-9]{1,3})?) ?(m|km)", size.lower())
+    return round(float(found[1]) * (1000 if found[2] == "km" else 1), 3) if found else None
 
 
 class Local(Section):
@@ -24,18 +33,23 @@ class Local(Section):
     )
     buildings: Text | None = Field(
         default=None,
-        title="Building register (Finnish method)",
-        description="x, y, region, the predictors, and dwellings if a row has several.",
+        title="Buildings or other places, for the national grid",
+        description="x, y, region, and dwellings or a weight. With a survey, also the predictors.",
     )
     predictors: list[Text] | None = Field(
         default=None,
-        title="Predictors of wood use",
+        title="Predictors of fuel use",
         description="Default: those of dwelling_type, main_heating, settlement_size and degree_days that "
         "both have.",
     )
+    areas: Literal["dwelling", "building"] = Field(
+        default="dwelling",
+        title="Whose area the register gives",
+        description="That of each dwelling in a row, or of the whole building. It holds for volumes too.",
+    )
     scale_to_survey: bool = Field(
         default=True,
-        title="Scale to the survey's regional totals",
+        title="Scale to the inventory's regional totals",
         description="No, where the register covers only part of a region.",
     )
     chimneys: Text | None = Field(
@@ -63,10 +77,11 @@ class Local(Section):
         title="Area",
         description="Least x, least y, greatest x, greatest y. Default: the system's own.",
     )
-    grid: Literal["500m", "1km", "emep"] | None = Field(
+    grid: Text | None = Field(
         default=None,
         title="Grid",
-        description="emep is 0.1 degree. Default: 1km, and 500m for appliance squares.",
+        description="The side of a cell from 100m up, such as 250m or 5km, or emep for 0.1 degree. "
+        "Default: 1km, and 500m for appliance squares.",
     )
     grid_epsg: Epsg | None = Field(
         default=None,
@@ -83,6 +98,9 @@ class Local(Section):
             raise SettingError("Coordinates need their system.", "Give its EPSG code.", "epsg")
         if self.area and not (self.area[0] < self.area[2] and self.area[1] < self.area[3]):
             raise SettingError("The area is empty.", "Give the least x and y first.", "area")
+        if self.grid and self.grid != EMEP and not LEAST_SIDE_M <= (side_m(self.grid) or 0) <= LARGEST_SIDE_M:
+            remedy = "Give a side from 100m to 1000km, such as 250m or 2.5km, or emep."
+            raise SettingError("This is no size of a cell.", remedy, "grid")
         return self
 
 

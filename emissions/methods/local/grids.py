@@ -12,6 +12,7 @@ from core.arrays import Floats, Ints, Mask, numbered
 from core.formats import records
 from core.problems import InputError, Problem, listing
 from core.studyfile.sections import Local
+from core.studyfile.sections.local import EMEP, side_m
 from core.tables.table import Table
 from core.withholding import with_complements
 from core.workspace import Workspace
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 
 DEGREES, EUROPE = 4326, 3035
 SIZES = {"500m": 500.0, "1km": 1000.0, "emep": 0.1}
+SQUARES_M = {"squares": SIZES["500m"], "fuel_squares": SIZES["1km"]}
 MARGIN_DEGREES = 1  # national systems are used a little beyond their stated area
 FAR_DEGREES, NEARER = (
     1,
@@ -77,7 +79,7 @@ def grid_of(settings: Local, layer: str) -> tuple[int, float]:
     """The grid's EPSG code, and the side of a cell. A square of the UK method is never split."""
     assert settings.epsg
     size = settings.grid or ("500m" if layer == "squares" else "1km")
-    if size == "emep":
+    if size == EMEP:
         return DEGREES, SIZES[size]
     epsg = settings.grid_epsg or settings.epsg
     if system(epsg, "grid_epsg").axis_info[0].unit_name != "metre":
@@ -86,7 +88,10 @@ def grid_of(settings: Local, layer: str) -> tuple[int, float]:
                 Problem("This system is not in metres.", "Choose one that is.", key="local.grid_epsg")
             )
         epsg = EUROPE
-    return epsg, SIZES["1km" if layer == "fuel_squares" else size]
+    side = side_m(size)
+    assert side
+    square = SQUARES_M.get(layer, side)
+    return epsg, square if side % square else side
 
 
 def coordinates(table: Table) -> tuple[Floats, Floats]:
@@ -97,6 +102,11 @@ def coordinates(table: Table) -> tuple[Floats, Floats]:
 
 
 def faults_of(settings: Local, x: Floats, y: Floats) -> dict[str, Mask]:
+    return located(settings, x, y)[0]
+
+
+def located(settings: Local, x: Floats, y: Floats) -> tuple[dict[str, Mask], Floats, Floats]:
+    """The points that have each of `FAULTS`, and every point's longitude and latitude."""
     assert settings.epsg
     epsg, use = settings.epsg, system(settings.epsg).area_of_use
 
@@ -117,10 +127,34 @@ def faults_of(settings: Local, x: Floats, y: Floats) -> dict[str, Mask]:
     far = np.hypot(lon - centre[0], lat - centre[1])
     doubtful, swapped = ~missing & (~placed | (far > FAR_DEGREES)), np.zeros(len(x), dtype=bool)
     if doubtful.any():
-        fits, lon, lat = inside(y[doubtful], x[doubtful])
-        nearer = NEARER * np.hypot(lon - centre[0], lat - centre[1]) < far[doubtful]
+        fits, other_lon, other_lat = inside(y[doubtful], x[doubtful])
+        nearer = NEARER * np.hypot(other_lon - centre[0], other_lat - centre[1]) < far[doubtful]
         swapped[doubtful] = fits & (nearer | ~placed[doubtful])
-    return {"swapped": swapped, "outside": ~missing & ~placed & ~swapped, "no_coordinates": missing}
+    outside = ~missing & ~placed & ~swapped
+    return {"swapped": swapped, "outside": outside, "no_coordinates": missing}, lon, lat
+
+
+def placed_points(table: Table, faults: dict[str, Mask]) -> Mask:
+    """The points with no fault. A table that has none is refused."""
+    placed = ~np.logical_or.reduce(list(faults.values()))
+    if not placed.any():
+        swapped = faults["swapped"].mean() > 0.5
+        remedy = "Swap the headings x and y: x runs east." if swapped else "Check local.epsg and local.area."
+        raise InputError(Problem("No point lies within the area.", remedy, table.name, column="x"))
+    return np.asarray(placed)
+
+
+def cells_of(epsg: int, side: float, x: Floats, y: Floats) -> tuple[Ints, pd.DataFrame]:
+    """The cell of each point, and the cells that have any. The points are in the grid's own system."""
+    # A point on an edge belongs to the cell north-east of it, even where 0.1 has no exact float.
+    column, row = (np.floor(np.round(each / side, 7)) for each in (x, y))
+    cell, example = numbered(
+        ((row - row.min()) * (np.ptp(column) + 1) + column - column.min()).astype(np.intp)
+    )
+    east, north = (np.round(each[example] * side, 7) for each in (column, row))
+    lon, lat = transform(epsg, DEGREES, east + side / 2, north + side / 2)
+    centres = {"longitude": np.round(lon, 6), "latitude": np.round(lat, 6)}
+    return cell, pd.DataFrame({"epsg": epsg, "side": side, "x": east, "y": north, **centres})
 
 
 def to_grid(workspace: Workspace, points: Points) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -129,26 +163,20 @@ def to_grid(workspace: Workspace, points: Points) -> tuple[pd.DataFrame, pd.Data
     assert settings and settings.epsg
     x, y = coordinates(table)
     parts = faults_of(settings, x, y)
-    placed = ~np.logical_or.reduce(list(parts.values()))
-    _report(workspace, points, parts, placed)
+    placed = placed_points(table, parts)
+    name, values = next(pair for pair in points.figures.items() if pair[0] != "energy")
+    for part, rows in parts.items():
+        warn_off_grid(workspace, table, part, rows, name, np.nansum(values[rows]) / (np.nansum(values) or 1))
     epsg, side = grid_of(settings, points.layer)
-    # A point on an edge belongs to the cell north-east of it, even where 0.1 has no exact float.
-    column, row = (
-        np.floor(np.round(each / side, 7)) for each in transform(settings.epsg, epsg, x[placed], y[placed])
-    )
-    cell, example = numbered(
-        ((row - row.min()) * (np.ptp(column) + 1) + column - column.min()).astype(np.intp)
-    )
-    east, north = (np.round(each[example] * side, 7) for each in (column, row))
-    lon, lat = transform(epsg, DEGREES, east + side / 2, north + side / 2)
+    cell, cells = cells_of(epsg, side, *transform(settings.epsg, epsg, x[placed], y[placed]))
     dwellings = (
-        np.full(len(east), np.nan)
+        np.full(len(cells), np.nan)
         if points.dwellings is None
         else np.bincount(cell, points.dwellings[placed])
     )
     fewest = workspace.settings.reporting.min_households
-    cells = pd.DataFrame({"layer": points.layer, "epsg": epsg, "side": side, "x": east, "y": north})
-    cells = cells.assign(longitude=np.round(lon, 6), latitude=np.round(lat, 6), dwellings=dwellings)
+    cells.insert(0, "layer", points.layer)
+    cells["dwellings"] = dwellings
     cells["protected"] = with_complements(
         pd.DataFrame({"cell": range(len(cells))}), np.nan_to_num(dwellings), fewest
     )
@@ -186,24 +214,17 @@ def _sums(cell: Ints, values: Floats) -> Floats:
     )
 
 
-def _report(workspace: Workspace, points: Points, parts: dict[str, Mask], placed: Mask) -> None:
-    table = points.table
-    if not placed.any():
-        swapped = parts["swapped"].mean() > 0.5
-        remedy = "Swap the headings x and y: x runs east." if swapped else "Check local.epsg and local.area."
-        raise InputError(Problem("No point lies within the area.", remedy, table.name, column="x"))
-    name, values = next(pair for pair in points.figures.items() if pair[0] != "energy")
-    for part, rows in parts.items():
-        if rows.any():
-            share = np.nansum(values[rows]) / (np.nansum(values) or 1)
-            workspace.warn(
-                warnings.POINTS_OFF_GRID(
-                    f"{table.name}: {rows.sum():,} rows {FAULTS[part]}, and are off the grid with "
-                    f"{share:.1%} of the "
-                    f"{name}: rows {listing(table.rows[rows])}.",
-                    share=share,
-                )
+def warn_off_grid(
+    workspace: Workspace, table: Table, fault: str, rows: Mask, quantity: str, share: float
+) -> None:
+    if rows.any():
+        workspace.warn(
+            warnings.POINTS_OFF_GRID(
+                f"{table.name}: {rows.sum():,} rows {FAULTS[fault]}, and are off the grid with "
+                f"{share:.1%} of the {quantity}: rows {listing(table.rows[rows])}.",
+                share=share,
             )
+        )
 
 
 def geojson(cells: pd.DataFrame, synthetic: bool = False) -> str:
