@@ -7,6 +7,7 @@ import pandas as pd
 from config.demo.answers import appliance_answers, household_answers
 from config.demo.earlier import earlier_population
 from config.demo.parameters import Survey, read, read_country, read_survey
+from config.demo.places import dwelling_register
 from config.demo.population import Population, build_population
 from config.demo.sample import draw_sample
 from config.demo.tables import as_csv, country_tables
@@ -36,6 +37,7 @@ def survey_bundle(population: Population, survey: Survey, seed: int) -> Bundle:
     settings = read("study")
     tables = _answers(population, survey, 2 * seed) | country_tables(population, survey.first_sales_year)
     tables["chimneys"] = chimney_register(POPULATION_SEED)
+    tables["buildings"] = dwelling_register(population, POPULATION_SEED)
     for year in (wave["year"] for wave in settings["waves"]):
         then = earlier_population(population, year, POPULATION_SEED)
         own = _answers(then, survey, 10_000 * (seed + year)) | {"totals": tables["totals"]}

@@ -4,6 +4,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from core import outputs
 from core.catalogues import SUBSTANCES
@@ -20,14 +21,20 @@ MOST_AS_SHAPES = 5000  # more cells are drawn as a picture inside the SVG
 
 
 def draw_map(layer: str, quantity: str, results: Workspace, year: int) -> Chart:
-    from matplotlib.collections import PolyCollection
-    from matplotlib.colors import PowerNorm
-    from matplotlib.patches import Patch
-
     cells = results.load(outputs.GRID)
     cells = cells[(cells["layer"] == layer) & (cells["quantity"] == quantity)]
     if cells.empty:
         raise KeyError(layer)
+    return draw_cells(cells)
+
+
+def draw_cells(cells: pd.DataFrame) -> Chart:
+    """Rows of grid.csv, of one layer and quantity."""
+    from matplotlib.collections import PolyCollection
+    from matplotlib.colors import PowerNorm
+    from matplotlib.patches import Patch
+
+    quantity = cells["quantity"].iloc[0]
     cells = cells if quantity == "energy" else in_handy_unit(cells, ["value"])
     epsg, side = int(cells["epsg"].iloc[0]), float(cells["side"].iloc[0])
     degrees, shown = epsg == DEGREES, cells["value"].notna().to_numpy()

@@ -170,7 +170,8 @@ def modelled_patterns(
     def by_class(rows: pd.DataFrame) -> Floats:
         return sum_by(rows["heating"].to_numpy(), count, rows["weighted_tj"].to_numpy())
 
-    measures, surveyed, mixes, terms = [register.size], [sum_by(heating.ours, count, weight)], [], {}
+    measures, surveyed, mixes = [register.size], [sum_by(heating.ours, count, weight)], []
+    terms: dict[str, float] = {}
     for group, rows in burnt.groupby("group"):
         if rows["household"].nunique() < fewest:
             continue

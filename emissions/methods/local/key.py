@@ -77,12 +77,11 @@ def _pools(cell: Ints, region: Ints, dwellings: Floats, fewest: int) -> Ints:
 
     A region that is too small for that has its pool joined with another.
     """
-    counts = np.bincount(cell, dwellings)
+    counts = sum_by(cell, int(cell.max()) + 1, dwellings)
     home = np.zeros(len(counts), dtype=np.intp)
     np.maximum.at(home, cell[dwellings > 0], region[dwellings > 0])  # a cell on a border goes with one side
     homes, cells = np.bincount(home, counts), np.bincount(home, counts > 0)
     is_small = (counts > 0) & (counts < fewest)
-    # One cell that holds a whole region shows no more than the region's own total does.
     too_small = (np.bincount(home, is_small) > 0) & ((homes < fewest) | (cells < 2))
     if too_small.any():
         others = np.flatnonzero(~too_small & (homes > 0))
@@ -115,7 +114,7 @@ class Key:
             (values.ravel(), column.ravel(), np.arange(len(region) + 1) * measures), shape
         )
         weights = places.of_register @ by_row
-        totals = np.bincount(column.ravel(), values.ravel(), shape[1]).reshape(-1, count)
+        totals = np.asarray(by_row.sum(axis=0)).reshape(-1, count)
 
         gaps = patterns.measures[:, 0] * ~complete
         if gaps.any():

@@ -31,7 +31,9 @@ def is_modelled(workspace: Workspace) -> bool:
 
 def check_register(workspace: Workspace) -> None:
     assert workspace.settings.local
-    if not is_modelled(workspace) and not workspace.settings.local.scale_to_survey:
+    if is_modelled(workspace):
+        workspace.once(Register.of).table.require(*workspace.settings.local.predictors or ())
+    elif not workspace.settings.local.scale_to_survey:
         message = (
             "Only a survey and a register of dwellings can tell what part of the country a table covers."
         )

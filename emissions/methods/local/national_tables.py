@@ -32,6 +32,8 @@ def total_rows(grid: NationalGrid, quantities: Sequence[str]) -> pd.DataFrame:
     dwellings = dict(places.loc[places["kind"] == OFF, ["name", "dwellings"]].itertuples(index=False))
     dwellings["on_the_grid"] = cells["dwellings"].sum(min_count=1)
     dwellings["total"] = sum(dwellings.values())
+    if grid.for_compilers and (places["kind"] == OFF).any():  # a few homes may be off the grid
+        dwellings = {"on_the_grid": dwellings["on_the_grid"]}
     by_quantity = {
         name: {"total": grid.total_kg(name), "on_the_grid": grid.cell_kg(name).sum()}
         | grid.off_grid_by_reason_kg(name)

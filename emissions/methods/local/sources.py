@@ -9,6 +9,7 @@ import pandas as pd
 from core import outputs
 from core.arrays import Floats, Ints, divide
 from core.catalogues import SUBSTANCES, Catalogue
+from core.studyfile.sections.scenarios import BASELINE
 from core.workspace import Workspace
 from emissions.methods.draws import Draws, Factors
 from stock.methods.pools import KIND, PAIR
@@ -51,51 +52,51 @@ def save_scenario_factors(workspace: Workspace, cells: pd.DataFrame, factors: Fa
 
 
 def of_scenario(results: Workspace, scenario: str, year: int, pollutants: Sequence[str]) -> Sources:
-    """A scenario is national, so its energy takes the regions and purposes of the base year."""
+    """A scenario is national, so its energy takes the regions and purposes of the base year.
+
+    The baseline is placed first, and the scenario's measures then move energy from where that has it.
+    """
     rows, factors = results.load(outputs.SCENARIO_ACTIVITY), results.load(outputs.SCENARIO_FACTORS)
     base = activity_in(results, int(rows["year"].min()))
     base = base[base["energy_tj"] > 0].reset_index(drop=True)
-    rows = rows[(rows["scenario"] == scenario) & (rows["year"] == year)]
-    burnt = rows.groupby(PAIR, as_index=False, observed=True)["energy_tj"].sum()
-    factors = burnt.merge(
-        factors[(factors["scenario"] == scenario) & (factors["year"] == year)], how="left", on=PAIR
+    rows = rows[rows["year"] == year]
+    pairs = pd.MultiIndex.from_frame(pd.concat([base[PAIR], rows[PAIR]]).drop_duplicates())
+    placed_tj = np.zeros((len(pairs), len(base)))
+    placed_tj[pairs.get_indexer(pd.MultiIndex.from_frame(base[PAIR])), base.index] = base["energy_tj"]
+    for name in (BASELINE, scenario):
+        energy_tj = rows[rows["scenario"] == name].groupby(PAIR)["energy_tj"].sum()
+        placed_tj = _moved(pairs, placed_tj, energy_tj.reindex(pairs).fillna(0).to_numpy(), results.catalogue)
+    own = (
+        factors[(factors["scenario"] == scenario) & (factors["year"] == year)].set_index(PAIR).reindex(pairs)
     )
-    energy_tj = _in_base_cells(base, burnt, results.catalogue)
-    pair, cell = np.nonzero(energy_tj)
-    amounts = {name: energy_tj[pair, cell] * factors[name].to_numpy(dtype=float)[pair] for name in pollutants}
-    return Sources(base[CELL].iloc[cell].reset_index(drop=True), {ENERGY: energy_tj[pair, cell]} | amounts)
+    pair, cell = np.nonzero(placed_tj)
+    amounts = {name: placed_tj[pair, cell] * own[name].to_numpy(dtype=float)[pair] for name in pollutants}
+    return Sources(base[CELL].iloc[cell].reset_index(drop=True), {ENERGY: placed_tj[pair, cell]} | amounts)
 
 
-def _in_base_cells(base: pd.DataFrame, burnt: pd.DataFrame, catalogue: Catalogue) -> Floats:
-    """The TJ of each appliance and fuel in `burnt`, by the cells of the base year whose homes burn it.
+def _moved(pairs: pd.MultiIndex, placed_tj: Floats, energy_tj: Floats, catalogue: Catalogue) -> Floats:
+    """`placed_tj` is appliances and fuels by cells of the base year. The result adds up to `energy_tj`.
 
-    Each stays in its own cells. What it has gained goes to the homes that gave up another type of its family
-    and fuel group, as far as their losses reach: a new stove stands where the old one stood. What the base
-    year lacks follows the nearest thing that it has.
+    Each pair stays in its own cells. What it gains goes to the homes that gave up another type of its family
+    and fuel group, as far as their losses reach: a new stove stands where the old one stood. A pair that had
+    nothing follows the nearest one that had.
     """
-    base_tj = base["energy_tj"].to_numpy()
-    before_tj = base.groupby(PAIR)["energy_tj"].transform("sum").to_numpy()
-    after_tj = base[PAIR].merge(burnt, how="left", on=PAIR)["energy_tj"].fillna(0).to_numpy()
-    lost_tj = base_tj * np.clip(1 - after_tj / before_tj, 0, 1)
 
-    def same(values: dict[str, str], column: str) -> Floats:
-        ours, theirs = (rows[column].map(values).to_numpy(dtype=str) for rows in (burnt, base))
-        return np.asarray(ours[:, None] == theirs, dtype=float)
-
-    fuel = same({name: name for name in catalogue.fuels}, "fuel")
-    own = fuel * same({name: name for name in catalogue.appliances}, "appliance")
-    group = same({name: each.group for name, each in catalogue.fuels.items()}, "fuel")
-    kin = group * same({name: catalogue.family(name) for name in catalogue.appliances}, "appliance")
-
-    energy_tj = burnt["energy_tj"].to_numpy()
-    gained_tj = np.maximum(energy_tj - own @ base_tj, 0)
-    kin_gained_tj = (kin @ kin.T > 0) @ gained_tj
-    replacing_tj = gained_tj * np.minimum(divide(kin @ lost_tj, kin_gained_tj, 0), 1)
-    nearest = np.ones_like(own)
-    for closer in (group, fuel, kin, own):
-        nearest = np.where(closer.any(axis=1, keepdims=True), closer, nearest)
+    def same(values: Sequence[object]) -> Floats:
+        return np.array([[one == other for other in values] for one in values], dtype=float)
 
     def spread(amounts_tj: Floats, weights: Floats) -> Floats:
         return amounts_tj[:, None] * divide(weights, weights.sum(axis=1, keepdims=True), 0)
 
-    return spread(energy_tj - replacing_tj, nearest * base_tj) + spread(replacing_tj, kin * lost_tj)
+    fuel = same([fuel for _, fuel in pairs])
+    group = same([catalogue.fuels[fuel].group for _, fuel in pairs])
+    kin = group * same([catalogue.family(appliance) for appliance, _ in pairs])
+    nearest_tj = np.ones_like(kin) @ placed_tj
+    for closer in (group, fuel, kin, np.eye(len(pairs))):
+        closer_tj = closer @ placed_tj
+        nearest_tj = np.where(closer_tj.any(axis=1, keepdims=True), closer_tj, nearest_tj)
+
+    change_tj = energy_tj - placed_tj.sum(axis=1)
+    gained_tj, lost_tj = np.maximum(change_tj, 0), kin @ spread(np.maximum(-change_tj, 0), placed_tj)
+    replacing_tj = gained_tj * np.minimum(divide(lost_tj.sum(axis=1), kin @ gained_tj, 0), 1)
+    return spread(energy_tj - replacing_tj, nearest_tj) + spread(replacing_tj, lost_tj)

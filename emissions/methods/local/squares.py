@@ -53,10 +53,12 @@ def appliance_squares(workspace: Workspace) -> Points:
                         "Choose the nearest technology.",
                     )
                 elif factor is None and rows.any():
+                    # PM10 takes in PM2.5. Left out, it would fall below PM2.5 in a square with other rows.
+                    factor = found.factors.get("PM2.5")
                     workspace.warn(
                         warnings.SQUARE_FACTOR_UNRESOLVED(
-                            f"{table.name}: {size} of {pair[1]} with {pair[0]} is unresolved, so it is left "
-                            "out."
+                            f"{table.name}: {size} of {pair[1]} with {pair[0]} is unresolved, so "
+                            + ("only its PM2.5 is counted in it." if factor else "it is left out.")
                         )
                     )
                 figures[size][rows] += counts[name][rows] / per * (factor.value if factor else np.nan)
