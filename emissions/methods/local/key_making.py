@@ -84,7 +84,8 @@ def _question_regions(
             region
         ]
         listed = sum_by(theirs, len(names), register.size)
-        buildings.question_coverage(workspace, table, list(names), listed, np.bincount(own, design.weight))
+        stood_for = sum_by(own, len(names), design.weight)
+        buildings.question_coverage(workspace, table, list(names), listed, stood_for)
     known.discard(ALL)
     keys = set(map(label_key, known))
     strange = [name for name in regions if label_key(name) not in keys]
