@@ -22,6 +22,7 @@ pages = [
     path("studies/<slug:slug>/factors/", factors.sets, name="study-factor-sets"),
     path("studies/<slug:slug>/concentration/", factors.concentration, name="concentration"),
     path("runs/<int:run_id>/local/", local.page, name="local"),
+    path("runs/<int:run_id>/local/map.svg", local.national_map, name="national-map"),
     path("runs/<int:run_id>/local/counts/", local.offer_counts, name="offer-counts"),
     path("runs/<int:run_id>/plants/", plants.page, name="plants"),
     *(path(route, factors.one_set, name=name) for name, route in ONE_SET.items()),

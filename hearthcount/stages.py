@@ -251,7 +251,7 @@ def _summary(workspace: Workspace) -> None:
     "local",
     "Towns and maps",
     when=lambda settings: settings.local,
-    reads=[*AGES, outputs.SURVEY_CELLS, outputs.SURVEY_MEMBERS, *POOLS],
+    reads=[*AGES, *SERIES, *POOLS, outputs.ACTIVITY, outputs.FACTORS_USED, outputs.APPLIANCE_PURPOSES],
     writes=[
         *(
             outputs.GRID,
@@ -262,6 +262,7 @@ def _summary(workspace: Workspace) -> None:
         ),
         *(outputs.LOCAL_RATES, outputs.LOCAL_FACTORS, outputs.LOCAL_MODEL, outputs.LOCAL_SCALING),
         outputs.OBJECTIONS_TO_LOCAL_FACTORS,
+        *(outputs.KEY_PLACES, outputs.KEY_WEIGHTS, outputs.KEY_COLUMNS, outputs.KEY_MIXES),
         *outputs.POOLED_LOCAL.values(),
     ],
 )
@@ -317,7 +318,7 @@ def _workbook(workspace: Workspace) -> None:
         *(outputs.ACTIVITY, outputs.ACTIVITY_COUNTS, outputs.LIGHTEST_USERS, outputs.SCENARIO_COHORTS),
         *(*AGES, *SERIES, *POOLS, outputs.FACTORS_USED),
     ],
-    writes=[*outputs.downloads_of(outputs.scenarios), outputs.SCENARIO_AGES],
+    writes=[*outputs.downloads_of(outputs.scenarios), outputs.SCENARIO_AGES, outputs.SCENARIO_FACTORS],
 )
 def _scenarios(workspace: Workspace) -> None:
     from emissions.methods.scenarios import compare_scenarios

@@ -170,6 +170,7 @@ FILES = {
             for n in range(12)
         ],
     ),
+    "blocks.csv": "x,y,dwellings,heated_area_m2\n600100,6500100,4,300\n602100,6500100,1,100",
     "chimneys.csv": csv(
         "x,y,kind,energy_kwh,firewood",
         [(600_100 + 100 * n, 6_500_100, "stove", 9000, 100) for n in range(12)],
@@ -667,6 +668,12 @@ ACTING = {
         scale_to_survey = false
         """,
     ),
+    "a register's areas": Trial(
+        UNSPLIT
+        + 'local = { epsg = 3301, buildings = "blocks.csv", predictors = ["heated_area_m2"], '
+        + "scale_to_survey = false }",
+        'local.areas = "building"',
+    ),
     "a town's registers": Trial(
         YEAR,
         """
@@ -806,7 +813,8 @@ IDLE = {
     "a town without registers": Trial(
         YEAR + 'local = { chimneys = "chimneys.csv", epsg = 3301 }',
         "",
-        "local.classes local.predictors local.scale_to_survey emissions.draws emissions.greenhouse_gases",
+        "local.classes local.predictors local.areas local.scale_to_survey emissions.draws "
+        "emissions.greenhouse_gases",
     ),
     "a town without a map": Trial(
         UNSPLIT + 'local.municipalities = "municipalities.csv"',

@@ -44,6 +44,7 @@ overlay = "national.csv"
 draws = 100
 [local]
 epsg = 3301
+buildings = "buildings.csv"
 chimneys = "chimneys.csv"
 municipalities = "municipalities.csv"
 [plants]
@@ -73,6 +74,7 @@ FILES = {
     "conventional_stove,wood,NH3,9,g/GJ,1900\n",
     "chimneys.csv": "id,x,y,kind,energy_kwh,firewood\n"
     + "".join(f"c{n},{600_100 + n},6500100,stove,10000,100\n" for n in range(5)),
+    "buildings.csv": "x,y,weight\n600100,6500100,1\n",
     "municipalities.csv": "municipality,residents\nNorthtown,400\n",
     "plants.csv": "year,nfr,fuel,energy_tj\n2024,1A4ai,natural_gas,1200\n",
     "facilities.csv": "year,nfr,facility,pollutant,emission_kg,energy_tj\n2024,1A4ai,A,NOx,70000,1100\n",

@@ -64,7 +64,7 @@ KNOWN = {
     "plant_factors": _FACTORS,
     "municipalities": _known("residents heated_area_m2 heated_volume_m3", "municipality"),
     "buildings": _known(
-        "dwellings municipality region dwelling_type main_heating settlement_size degree_days",
+        "dwellings weight municipality region dwelling_type main_heating settlement_size degree_days",
         "x y heated_area_m2 heated_volume_m3",
     ),
     "chimneys": _known(

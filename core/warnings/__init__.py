@@ -6,11 +6,23 @@ sentence stands beside the code that knows its figures, and docs/warnings.md is 
 
 from collections.abc import Iterable
 
-from core.warnings import designs, downloads, emissions, estimates, published, stock, surveys, tables, usage
+from core.warnings import (
+    designs,
+    downloads,
+    emissions,
+    estimates,
+    grids,
+    published,
+    stock,
+    surveys,
+    tables,
+    usage,
+)
 from core.warnings.designs import *
 from core.warnings.downloads import *
 from core.warnings.emissions import *
 from core.warnings.estimates import *
+from core.warnings.grids import *
 from core.warnings.kinds import RunWarning as RunWarning
 from core.warnings.kinds import WarningKind as WarningKind
 from core.warnings.kinds import coded as coded
@@ -31,6 +43,7 @@ _TOPICS = {
     "Estimates and intervals": estimates,
     "Stock, activity and scenarios": stock,
     "Emissions": emissions,
+    "The national grid": grids,
 }
 BY_TOPIC = {
     title: [each for each in vars(topic).values() if isinstance(each, WarningKind)]

@@ -112,7 +112,7 @@ RATES_LEAVE_OUT_HOUSEHOLDS = WarningKind(
     public=False,
 )
 PREDICTORS_MISSING = WarningKind(
-    "predictors_missing", "The model of wood use lacks some of its usual predictors.", "local.predictors"
+    "predictors_missing", "The model of fuel use lacks some of its usual predictors.", "local.predictors"
 )
 REGISTER_DIFFERS_FROM_SURVEY = WarningKind(
     "register_differs_from_survey",
@@ -121,7 +121,7 @@ REGISTER_DIFFERS_FROM_SURVEY = WarningKind(
 )
 REGION_WITHOUT_BUILDINGS = WarningKind(
     "region_without_buildings",
-    "A region has no buildings in the register, so its wood is not on the map.",
+    "A region has no places in the register, so its emissions are off the grid.",
     "local.buildings",
 )
 BOILER_CLASS_ASSUMED = WarningKind(
@@ -136,7 +136,7 @@ CHIMNEY_COLUMN_WITHOUT_EFFECT = WarningKind(
     "emissions.overlay",
 )
 SQUARE_FACTOR_UNRESOLVED = WarningKind(
-    "square_factor_unresolved", "A particle factor of the squares method is unresolved, and left out."
+    "square_factor_unresolved", "A particle factor of the squares method is unresolved."
 )
 SQUARE_ENERGY_TAKEN_OUT = WarningKind(
     "square_energy_taken_out", "Some of the squares' energy was taken out.", "local.fuel_squares"

@@ -13,6 +13,7 @@ from emissions.methods.applied import AppliedFactors
 from emissions.methods.draws import Draws, Factors, interval
 from emissions.methods.installation_years import InstallationYears, ScenarioInstallationYears
 from emissions.methods.layers import Layers
+from emissions.methods.local.sources import save_scenario_factors
 from stock.methods.scenarios import project_scenarios, scenario_years
 
 KEYS = ["scenario", "year"]
@@ -75,6 +76,7 @@ def _emissions(
     """A factor has the same draw in a scenario as in the baseline, so what they share cancels."""
     cells = energy.melt(value_name="energy_tj", ignore_index=False).reset_index()
     factors, table = _factors_of(workspace, cells)
+    save_scenario_factors(workspace, cells, factors, table)
     burnt = np.zeros((len(energy), factors.count))
     place = energy.index.get_indexer(pd.MultiIndex.from_frame(cells[KEYS]))
     np.add.at(burnt, (place, table), cells["energy_tj"].to_numpy())

@@ -6,10 +6,13 @@ import pytest
 
 from config.demo.earlier import earlier_population
 from config.pipeline import compute
-from core.catalogues import WOOD_FUELS
+from core.catalogues import POLLUTANTS, WOOD_FUELS
 from core.paths import PACKAGES
 from core.studyfile.bundle import from_files, to_zip
 from core.workspace import Workspace
+from emissions.methods.local.national import national_grid
+from emissions.methods.protection import ProtectedWorkspace
+from emissions.methods.submission import annex_rows
 from stock.methods.activity import Activity
 from tests import once
 
@@ -60,6 +63,26 @@ def test_totals_are_within_three_standard_errors_of_the_truth(demo, run, quantit
     row = run.load("summary").set_index(["year", "quantity"]).loc[2024, quantity]
     assert row["value"] == pytest.approx(demo.truth[name], abs=3 * row["sampling_se"])
     assert row["sampling_se"] < 0.05 * row["value"]
+
+
+@pytest.mark.parametrize("year", [1990, 2020, 2024])
+def test_every_readers_grid_adds_up_to_the_annex_1_row(run, year):
+    (row,) = (each for each in annex_rows(run) if each.year == year)
+    expected = {name: row.figures[name] for name in POLLUTANTS}
+
+    for results in (run, run.once(ProtectedWorkspace)):
+        for cells in (None, "emep"):
+            grid = national_grid(results, year, grid=cells)
+            found = {name: grid.emission_kg(name).sum() for name in POLLUTANTS}
+            assert found == pytest.approx(expected, rel=1e-9, abs=0)
+
+
+def test_every_scenarios_grid_adds_up_to_its_emissions(run):
+    last = run.load("scenarios").query("year == 2050 and quantity in @POLLUTANTS")
+    for scenario, rows in last.groupby("scenario"):
+        grid = national_grid(run.once(ProtectedWorkspace), 2050, scenario)
+        found = [grid.cell_kg(name).sum() for name in rows["quantity"]]
+        assert found == pytest.approx(list(rows["value"]), rel=1e-9, abs=0)
 
 
 def wood_by_year(run):
