@@ -7,7 +7,6 @@ import pandas as pd
 
 from core import outputs, warnings
 from core.arrays import Floats, Ints, spans
-from core.catalogues import PURPOSES
 from core.moved import deprecated_names
 from core.problems import InputError, Problem, listing
 from core.studyfile.schema import Settings
@@ -220,7 +219,7 @@ def _heats(
         stock_tj[name], given_up_tj = projector.energy(outlook)
         modelled_tj[name], other_tj[name] = stock_tj[name] * grown, given_up_tj * grown
     final_tj = on_paths(workspace, paths, modelled_tj, years)
-    _save_energy(workspace, projector, stock_tj, final_tj)
+    _save_energy(workspace, projector, final_tj)
     save_courses(workspace, projector, paths, stock_tj, final_tj)
     # A path scales old and new appliances alike, so their ages follow from the heat before it.
     modelled_heats = {name: projector.useful_heat(modelled_tj[name], other_tj[name]) for name in outlooks}
@@ -229,28 +228,13 @@ def _heats(
     return {name: projector.useful_heat(final_tj[name], other_tj[name]) for name in outlooks}
 
 
-def _save_energy(
-    workspace: Workspace, projector: Projector, stock_tj: dict[str, Floats], final_tj: dict[str, Floats]
-) -> None:
-    """The arrays are years by types by purposes by fuels, before and after heat growth and paths."""
-    types, fuels, years = list(projector.place_of), projector.fuels, projector.years
-    by_fuel, by_purpose = [], []
+def _save_energy(workspace: Workspace, projector: Projector, final_tj: dict[str, Floats]) -> None:
+    """The arrays are years by types by purposes by fuels."""
+    by_fuel = []
     for name, energy_tj in final_tj.items():
-        keys = _keys(name, years, appliance=types, fuel=fuels)
+        keys = _keys(name, projector.years, appliance=list(projector.place_of), fuel=projector.fuels)
         by_fuel.append(keys.assign(energy_tj=energy_tj.sum(axis=2).ravel()).query("energy_tj != 0"))
-        burnt = step, place, purpose, fuel = np.nonzero(stock_tj[name])
-        cells = {
-            "scenario": name,
-            "year": years[step],
-            "appliance": np.array(types)[place],
-            "fuel": np.array(fuels)[fuel],
-            "purpose": np.array(list(PURPOSES))[purpose],
-            "energy_tj": energy_tj[burnt],
-            "stock_model_tj": stock_tj[name][burnt],
-        }
-        by_purpose.append(pd.DataFrame(cells))
     workspace.save(outputs.SCENARIO_ACTIVITY, pd.concat(by_fuel))
-    workspace.save(outputs.SCENARIO_CELLS, pd.concat(by_purpose))
 
 
 def _question_use(
