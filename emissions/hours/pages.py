@@ -19,8 +19,7 @@ from emissions.inventory.charts import slug
 from emissions.inventory.figures import leading_pollutant
 from emissions.inventory.queries import opened
 from emissions.methods.calculation import reported
-from emissions.methods.hours.courses import weather_years, zone_of
-from emissions.methods.hours.files import WEEK_HOURS
+from emissions.methods.hours.courses import WEEK_HOURS, weather_years, zone_of
 from emissions.methods.hours.orders import EVERY, scenarios_of
 from emissions.methods.hours.profiles import ASSUMED, COURSES
 from emissions.methods.local.national import has_national_grid
@@ -107,7 +106,9 @@ def _figures(results: Workspace, year: int, pollutant: str) -> dict[str, Any]:
         source=courses["source"].str.removeprefix(ASSUMED),
     )
     when = total_kg.idxmax()
-    peak = in_handy_unit(pd.DataFrame({"value": [total_kg.max()]}), ["value"]).to_dict("records")[0]
+    peak = in_handy_unit(pd.DataFrame({"value": [float(f"{total_kg.max():.2g}")]}), ["value"]).to_dict(
+        "records"
+    )[0]
     return {
         "peak": peak | {"when": f"{when:%A %d %B, from %H:%M}", "times": total_kg.max() / total_kg.mean()},
         "courses": in_handy_unit(courses, ["value"]).to_dict("records"),

@@ -13,7 +13,7 @@ from core.panels import Panel
 from core.workspace import Workspace
 from emissions.inventory.charts import slug
 from emissions.methods.calculation import reported
-from emissions.methods.hours.courses import weather_years, zone_of
+from emissions.methods.hours.courses import WEEK_HOURS, weather_years, zone_of
 from emissions.methods.hours.profiles import COURSES
 from emissions.units import in_handy_unit
 
@@ -39,30 +39,32 @@ def hourly_kg(results: Workspace, year: int, pollutant: str) -> pd.DataFrame:
 
 
 def _draw(period: str, pollutant: str, results: Workspace, year: int) -> Chart:
-    from matplotlib.dates import DateFormatter, DayLocator, MonthLocator
-
     hours = hourly_kg(results, year, pollutant)
     if hours.empty:
         raise KeyError(pollutant)
     times = pd.DatetimeIndex(hours.index)
     if period == "day":
-        steps, ticks, label = hours.tz_convert("UTC").resample("D").sum(), MonthLocator(), "%b"
-        edges = pd.DatetimeIndex(steps.index).tz_localize(None)
+        steps = hours.tz_convert("UTC").resample("D").sum()
+        starts = pd.DatetimeIndex(steps.index)
+        ticks, label = np.flatnonzero(starts.day == 1), "%b"
     else:
-        week_kg = hours.sum(axis=1).rolling(168).sum().shift(-167)
+        week_kg = hours.sum(axis=1).rolling(WEEK_HOURS).sum().shift(1 - WEEK_HOURS)
         first = int(np.argmax(np.where(times.hour == 0, week_kg.fillna(0), -1)))
-        steps, ticks, label = hours.iloc[first : first + 168], DayLocator(), "%a %d %b"
-        edges = pd.DatetimeIndex(steps.index).tz_localize(None)
+        steps = hours.iloc[first : first + WEEK_HOURS]
+        starts = pd.DatetimeIndex(steps.index)
+        ticks, label = np.flatnonzero(starts.hour == 0), "%a %d %b"
     steps = in_handy_unit(steps.assign(total=steps.sum(axis=1)), ["total", *COURSES])
     shown = [name for name in SHADES if steps[name].any()]
     with drawing(3.3) as (chart, axes):
         if shown:
             colours, labels = [SHADES[name] for name in shown], [COURSES[name] for name in shown]
-            axes.stackplot(edges, steps[shown].T, colors=colours, labels=labels, step="post", linewidth=0)
+            layers = steps[shown].to_numpy()[[*range(len(steps)), -1]].T  # the last step needs an end too
+            axes.stackplot(
+                range(len(steps) + 1), layers, colors=colours, labels=labels, step="post", linewidth=0
+            )
             axes.legend(loc="upper left", bbox_to_anchor=(1, 1), reverse=True, fontsize=9)
-        axes.set_xlim(edges[0], edges[-1])
-        axes.xaxis.set_major_locator(ticks)
-        axes.xaxis.set_major_formatter(DateFormatter(label))
+        axes.set_xlim(0, len(steps))
+        axes.set_xticks(ticks, list(starts[ticks].strftime(label)))
         axes.set_ylabel(
             f"{steps['unit'].iloc[0]} of {pollutant} in {'a day' if period == 'day' else 'an hour'}"
         )

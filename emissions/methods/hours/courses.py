@@ -20,6 +20,7 @@ from emissions.methods.hours.profiles import COURSES, weekly_weights
 
 HEATING, COSINESS = (list(COURSES).index(name) for name in ("heating", "cosiness"))
 OWN_COURSES = {"cooking_range": "cooking", "sauna_stove": "sauna"}
+WEEK_HOURS = 168
 QUARTERS = 4  # some zones are a half or three quarters of an hour from UTC
 
 

@@ -1,7 +1,7 @@
 """A column of days, as weather services and spreadsheets write them."""
 
 import re
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
@@ -17,6 +17,8 @@ YEAR_LAST = re.compile(rf"(\d\d?)[-./] ?(\d\d?)[-./] ?(\d{{4}})\.?{_CLOCK}")
 DAY_AND_NAME = re.compile(r"(\d\d?)[- ]([A-Za-z]{3,9})[- ](\d{4})")
 NAME_AND_DAY = re.compile(r"([A-Za-z]{3,9}) (\d\d?),? (\d{4})")
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+# A spreadsheet's date that has lost its format. Below 1990's, the number could be R's or Stata's count.
+SERIAL, SERIAL_ORIGIN, LEAST_SERIAL = re.compile(r"(\d{5})(?:[.,]0)?"), date(1899, 12, 30), 32874
 FIRST_YEAR, LAST_YEAR = 1900, 2100
 
 
@@ -52,6 +54,8 @@ def _day(text: str, day_first: bool) -> date | None:
             day, month, year = int(found[1]), _month(found[2]), int(found[3])
         elif found := NAME_AND_DAY.fullmatch(text):
             month, day, year = _month(found[1]), int(found[2]), int(found[3])
+        elif (found := SERIAL.fullmatch(text)) and int(found[1]) >= LEAST_SERIAL:
+            year, month, day = (SERIAL_ORIGIN + timedelta(days=int(found[1]))).timetuple()[:3]
         else:
             return None
         return date(year, month, day) if FIRST_YEAR <= year <= LAST_YEAR else None

@@ -16,15 +16,13 @@ from core.run_record import RunRecord
 from core.tables.names import code
 from core.workspace import Workspace
 from emissions.methods.hours import ceip, netcdf, orders
-from emissions.methods.hours.courses import Courses
+from emissions.methods.hours.courses import WEEK_HOURS, Courses
 from emissions.methods.hours.gridded import Gridded
 from emissions.methods.hours.orders import Order
 from emissions.methods.hours.profiles import ASSUMED
 from emissions.methods.hours.totals import CourseTotals
 from emissions.methods.local.national import national_grid
 from emissions.methods.protection import ProtectedWorkspace
-
-WEEK_HOURS = 168
 
 
 def write_year(path: Path, record: RunRecord, results: Workspace, order: Order) -> str:
@@ -76,7 +74,7 @@ def national_hours(results: Workspace, order: Order) -> pd.DataFrame:
     span, courses = orders.span_of(order, year, None), Courses(results, year, order.weather_year)
     pollutants = orders.pollutants_of(results, order, _usual_pollutants(results))
     totals, hours = CourseTotals.of(results, year, scenario, pollutants), courses.hours[span]
-    times = {
+    times: dict[str, Any] = {
         "time_utc": hours.strftime("%Y-%m-%dT%H:%MZ"),
         "local_time": [hour.isoformat(timespec="minutes") for hour in hours.tz_convert(courses.zone)],
     }

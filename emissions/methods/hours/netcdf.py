@@ -72,7 +72,8 @@ class Layout:
         column, row = self.grid.column, self.grid.row
         if self.is_raster:
             column, row = column.min() + np.arange(self.shape[1]), row.min() + np.arange(self.shape[0])
-        return np.round((column + 0.5) * self.grid.side, 7), np.round((row + 0.5) * self.grid.side, 7)
+        x, y = (np.round((each.astype(float) + 0.5) * self.grid.side, 7) for each in (column, row))
+        return x, y
 
 
 def check_size(layout: Layout, steps: int) -> None:

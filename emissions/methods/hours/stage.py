@@ -37,7 +37,10 @@ def prepare_hours(workspace: Workspace) -> None:
     activity, given = workspace.load(outputs.ACTIVITY), workspace.once(read_temperatures)
     for doubt in given.doubts:
         workspace.warn(doubt)
-    needed = _needed_series(workspace, given, [str(region) for region in activity["region"].unique()])
+    regions = set(activity["region"].unique())
+    if workspace.has(outputs.SURVEY_DWELLINGS):  # a pool may be spread to a region where nobody burns
+        regions |= set(workspace.load(outputs.SURVEY_DWELLINGS)["region"])
+    needed = _needed_series(workspace, given, sorted(map(str, regions)))
     days = given.days[given.days["region"].isin(needed)]
     days = days.assign(degree_days=degree_days(days[COLUMN].to_numpy(), settings.heating_rule))
     days = days[days["date"].dt.year.isin(_usable_years(workspace, given, days, needed))]
@@ -91,7 +94,8 @@ def _usable_years(
     workspace: Workspace, given: Temperatures, days: pd.DataFrame, needed: list[str]
 ) -> list[int]:
     """Those in which every region has all its days, and a cold one among them."""
-    cold_days = (days["degree_days"] > 0).groupby([days["region"], days["date"].dt.year]).sum().to_dict()
+    counts = (days["degree_days"] > 0).groupby([days["region"], days["date"].dt.year]).sum()
+    cold_days: dict[tuple[str, int], int] = dict(zip(counts.index, counts, strict=True))
     years = sorted({year for region, year in [*cold_days, *given.incomplete] if region in needed})
     incomplete, warm = {}, {}
     for year in years:

@@ -53,6 +53,11 @@ def test_temperatures_that_would_give_a_wrong_course_are_refused(rows, words):
         read(rows)
 
 
+def test_a_spreadsheets_day_numbers_are_dates():
+    days = read(YEAR.assign(date=range(45292, 45292 + 366))).days
+    assert days["date"].dt.strftime("%Y-%m-%d").tolist() == YEAR["date"].tolist()
+
+
 def test_a_short_gap_and_a_declared_code_are_filled_and_named():
     rows = changed({"2024-03-01": 0, "2024-03-02": -999, "2024-03-04": 6})
     found = read(rows[rows["date"] != "2024-03-03"], 'reading.temperatures.missing = ["-999"]')
