@@ -62,7 +62,7 @@ class Courses:
     """The hours of one year. With `weather_year`, each date takes the temperature of that year's."""
 
     def __init__(self, results: Workspace, year: int, weather_year: int | None = None) -> None:
-        self.year, self.weather_year = year, weather_year or year
+        self.year, self.weather_year = year, year if weather_year is None else weather_year
         _check_weather(results, self.weather_year, is_chosen=weather_year is not None)
         self.hours, self.zone = hours_of(year), zone_of(results)
         days = results.load(outputs.HEATING_DAYS)
