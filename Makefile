@@ -17,7 +17,7 @@ demo: .venv/has-product
 test: .venv/has-test
 	$(PYTEST) --quick $(ARGS)
 
-test-system: .venv/has-test
+test-system: .venv/has-test .venv/has-netcdf-tools
 	$(PYTEST) -m system $(ARGS)
 
 test-postgresql: .venv/has-test
@@ -26,7 +26,7 @@ test-postgresql: .venv/has-test
 
 # All tests on SQLite. A failing test does not hold back the report, but does fail the target.
 coverage: export COVERAGE_ROOT = $(CURDIR)
-coverage: .venv/has-test
+coverage: .venv/has-test .venv/has-netcdf-tools
 	mkdir -p .venv/coverage && $(BIN)/coverage erase
 	env -u DATABASE_URL OMP_NUM_THREADS=1 $(BIN)/coverage run -m pytest $(SIDE_BY_SIDE) $(ARGS); status=$$?; \
 	$(BIN)/coverage combine --quiet && $(BIN)/coverage report && exit $$status
@@ -53,6 +53,12 @@ $(BIN)/python:
 
 .venv/has-product: pyproject.toml constraints.txt | $(BIN)/python
 	$(PIP) --editable .
+	@touch $@
+
+# emiproc and the CF checker read our NetCDF files as an outsider would, with libraries of their own.
+.venv/has-netcdf-tools: tests/emissions/hours/tools.txt | $(BIN)/python
+	$(BIN)/python -m venv .venv/netcdf-tools
+	.venv/netcdf-tools/bin/python -m pip install --quiet --disable-pip-version-check --requirement $<
 	@touch $@
 
 .venv/has-%: pyproject.toml constraints.txt | $(BIN)/python

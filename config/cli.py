@@ -19,6 +19,7 @@ usage: hearthcount COMMAND [options]
   web, worker                    its two halves, for a deployment with Redis
   run STUDY.toml --out DIR       run a study and write its result files
       [--no-store] [--no-report]
+  grid STUDY.toml --out FILE     write NetCDF, CEIP's text or hours for air models
   example NAME DIR               write a study that runs: survey, balance or norway
   compare DIR DIR [--out FILE]   compare the weightings of two such runs
   factors FILE                   check a file of emission factors
@@ -64,6 +65,10 @@ def main() -> None:
             from config import running
 
             running.main(words[1:])
+        elif words[0] == "grid":
+            from config import grid_command
+
+            grid_command.main(words[1:])
         elif words[0] == "example":
             _example(words[1:])
         else:

@@ -4,6 +4,7 @@ from emissions import api as results
 from emissions.factors import api as factor_endpoints
 from emissions.factors import pages as factors
 from emissions.factors import trial_api, trial_pages
+from emissions.hours import urls as hours
 from emissions.inventory import annex1_api, annex1_pages, recalculation_page, table_api, table_pages
 from emissions.inventory import api as endpoints
 from emissions.inventory import pages as views
@@ -17,6 +18,7 @@ ONE_SET = {
     "run-factor-set": "runs/<int:run_id>/factors/<slug:name>/",
 }
 pages = [
+    *hours.pages,
     *scenarios.pages,
     path("factors/", factors.sets, name="factor-sets"),
     path("studies/<slug:slug>/factors/", factors.sets, name="study-factor-sets"),
@@ -40,6 +42,7 @@ pages = [
     path("runs/<int:run_id>/recalculation/", recalculation_page.recalculation, name="recalculation"),
 ]
 api = [
+    *hours.api,
     *scenarios.api,
     path("emissions/", results.EmissionsView.as_view(), name="emissions"),
     path("emissions/factors/", results.AppliedView.as_view(), name="factors-used"),

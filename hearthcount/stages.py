@@ -273,6 +273,19 @@ def _local(workspace: Workspace) -> None:
 
 
 @stage(
+    "hours",
+    "Hours",
+    when=lambda settings: settings.has_activity and settings.local and settings.local.temperatures,
+    reads=[outputs.ACTIVITY, outputs.SUMMARY, outputs.SURVEY_DWELLINGS],
+    writes=outputs.downloads_of(outputs.hours),
+)
+def _hours(workspace: Workspace) -> None:
+    from emissions.methods.hours.stage import prepare_hours
+
+    prepare_hours(workspace)
+
+
+@stage(
     "plants",
     "Plants",
     when=lambda settings: settings.plants,

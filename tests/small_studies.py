@@ -13,6 +13,7 @@ import pandas as pd
 
 from emissions.methods.annex1 import Row, workbook
 from tests.core.tables.files import xlsx
+from tests.emissions.hours.country import weather
 
 
 @dataclass(frozen=True)
@@ -137,6 +138,8 @@ FILES = {
             for year in (2023, 2024)
         ],
     ),
+    "temperatures.csv": weather().to_csv(index=False),
+    "profiles.csv": csv("purpose,hour,weight", [("heating", hour, hour) for hour in range(24)]),
     "index.csv": "year,index\n2022,1.1\n2024,1",
     "fuel_paths.csv": "scenario,year,fuel,index\nbaseline,2026,firewood,0.5",
     "balance.csv": csv(
@@ -692,6 +695,16 @@ ACTING = {
         pollutants = ["NOx"]
         """,
     ),
+    "hours": Trial(
+        UNSPLIT,
+        """
+        [local]
+        temperatures = "temperatures.csv"
+        time_zone = "Europe/Tallinn"
+        heating_rule = "emiproc"
+        profiles = "profiles.csv"
+        """,
+    ),
     "plants": Trial(
         "",
         'plants = { file = "plants.csv", factors = "plant_factors.csv", facilities = "facilities.csv", '
@@ -824,6 +837,11 @@ IDLE = {
         UNSPLIT + 'local.municipalities = "municipalities.csv"',
         "",
         "local.epsg local.area local.grid local.grid_epsg",
+    ),
+    "hours without emissions": Trial(
+        YEAR + 'local = { chimneys = "chimneys.csv", epsg = 3301 }',
+        "",
+        "local.temperatures local.time_zone local.heating_rule local.profiles",
     ),
     "plants without reports": Trial(
         'plants.file = "plants.csv"',

@@ -10,6 +10,7 @@ from types import ModuleType
 from core.outputs import (
     activity,
     exports,
+    hours,
     inventory,
     local,
     plants,
@@ -28,6 +29,7 @@ from core.outputs.declarations import Readers as Readers
 from core.outputs.declarations import ResultFile as ResultFile
 from core.outputs.declarations import ResultTable as ResultTable
 from core.outputs.exports import *
+from core.outputs.hours import *
 from core.outputs.inventory import *
 from core.outputs.local import *
 from core.outputs.plants import *
@@ -40,7 +42,7 @@ from core.outputs.submission import *
 from core.outputs.weighting import *
 
 TOPICS: tuple[ModuleType, ...] = (inventory, activity, purposes, stock, scenarios, local, plants, submission)
-TOPICS += (weighting, quality, exports, sampling)
+TOPICS += (hours, weighting, quality, exports, sampling)
 
 
 def declared_in(topic: ModuleType) -> Iterator[Output]:

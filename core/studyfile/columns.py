@@ -74,6 +74,8 @@ KNOWN = {
     ),
     "squares": _known("households service_m2", "x y technology fuel"),
     "fuel_squares": _known("point_sources smoke_control dwellings", "x y fuel amount unit"),
+    "temperatures": _known("region", "date temperature_c"),
+    "profiles": _known("day", "purpose hour weight source"),
     "plants": _known("fuel technology energy_tj product_t annex_fuel", "year nfr"),
     "facilities": _known("fuel technology energy_tj product_t", "year nfr facility pollutant emission_kg"),
 }
@@ -87,6 +89,8 @@ NEED_NO_USE = {
     "activity": outputs.ACTIVITY.column_names,
     "sales": ["source", "source_url"],
     "observed": ["source", "source_url"],
+    "temperatures": outputs.HEATING_DAYS.column_names,
+    "profiles": ["source"],
 }
 FROM_FIELDWORK = "hearthcount_origin"  # a column of every table that is made from cases and interviews
 

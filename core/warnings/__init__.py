@@ -12,6 +12,7 @@ from core.warnings import (
     emissions,
     estimates,
     grids,
+    hours,
     published,
     stock,
     surveys,
@@ -23,6 +24,7 @@ from core.warnings.downloads import *
 from core.warnings.emissions import *
 from core.warnings.estimates import *
 from core.warnings.grids import *
+from core.warnings.hours import *
 from core.warnings.kinds import RunWarning as RunWarning
 from core.warnings.kinds import WarningKind as WarningKind
 from core.warnings.kinds import coded as coded
@@ -44,6 +46,7 @@ _TOPICS = {
     "Stock, activity and scenarios": stock,
     "Emissions": emissions,
     "The national grid": grids,
+    "Hours": hours,
 }
 BY_TOPIC = {
     title: [each for each in vars(topic).values() if isinstance(each, WarningKind)]

@@ -3,10 +3,11 @@
 import re
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from core.catalogues import SUBSTANCES
 from core.studyfile.sections.base import Section, SettingError, Share, Text, one_of
+from core.studyfile.sections.collection import _known_zone
 
 Epsg = Annotated[int, Field(ge=1024, le=32767)]
 MAPPED = ("buildings", "chimneys", "squares", "fuel_squares")
@@ -90,6 +91,24 @@ class Local(Section):
     )
     pollutants: list[Annotated[str, one_of("pollutant", SUBSTANCES)]] = Field(
         default=["PM2.5"], min_length=1, title="Pollutants", description="Default: PM2.5."
+    )
+    temperatures: Text | None = Field(
+        default=None,
+        title="Daily temperatures, for the hours",
+        description="date, temperature_c (the day's mean), and region if they differ by region.",
+    )
+    time_zone: Annotated[Text, AfterValidator(_known_zone)] | None = Field(
+        default=None, title="Time zone of the hours", description="Such as Europe/Tallinn. Default: UTC."
+    )
+    heating_rule: Literal["eurostat", "emiproc"] = Field(
+        default="eurostat",
+        title="Degree days of the hours",
+        description="Eurostat takes 18 °C less a mean of 15 °C or under, emiproc 20 °C less one under 12 °C.",
+    )
+    profiles: Text | None = Field(
+        default=None,
+        title="Your own profiles of the week",
+        description="purpose, day, hour, weight. Default: the built-in ones, which are assumptions.",
     )
 
     @model_validator(mode="after")
