@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 
 import dj_database_url
 
-from config import home
+from config import environment, home
 from config.serving.broker import celery_url
 from core.paths import TEMPLATES as TEMPLATE_FOLDER
 
@@ -43,6 +43,11 @@ INSTALLED_APPS = [
     "rest_framework",
     "drf_spectacular",
     "drf_spectacular_sidecar",
+    "allauth",
+    "allauth.account",
+    "allauth.mfa",
+    "allauth.socialaccount",
+    "allauth.socialaccount.providers.openid_connect",
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
@@ -55,6 +60,8 @@ MIDDLEWARE = [
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "allauth.account.middleware.AccountMiddleware",
+    "core.accounts.gate.GateMiddleware",
     "core.pages.refusals.RefusalMiddleware",
     "core.guards.repeats.RepeatMiddleware",
 ]
@@ -112,6 +119,53 @@ AUTH_PASSWORD_VALIDATORS = [
     {"NAME": "django.contrib.auth.password_validation.MinimumLengthValidator", "OPTIONS": {"min_length": 10}},
     {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
 ]
+
+# Signing in is django-allauth's; see docs/accounts.md. Django's own backend still checks the password,
+# since allauth's would take two usernames that differ by case for one.
+ACCOUNT_ADAPTER = "core.accounts.adapters.AccountAdapter"
+ACCOUNT_AUTHENTICATED_LOGIN_REDIRECTS = False  # on a shared tablet, the next person signs in over the last
+ACCOUNT_EMAIL_VERIFICATION = "none"  # an address is confirmed by the invitation that was mailed to it
+ACCOUNT_SESSION_REMEMBER = True
+ACCOUNT_RATE_LIMITS = {
+    "login": None,  # it would count right passwords too, and a whole team may share one address
+    "password_for_name_from_address": "10/15m/key",
+    "password_from_address": "100/15m/ip",
+    "password_for_name": "100/15m/key",
+    "login_failed": "10/15m/key",  # what is left to it is the codes of one person's second factor
+    "change_password": "20/15m/user",
+    "reauthenticate": "20/15m/user",
+    "reset_password": "20/15m/ip,3/15m/key",
+}
+MFA_ADAPTER = "core.accounts.adapters.SecondFactorAdapter"
+MFA_SUPPORTED_TYPES = ["totp", "recovery_codes"]
+MFA_TOTP_ISSUER = "Hearthcount"
+MFA_TOTP_TOLERANCE = 1  # a phone's clock may be 30 seconds out
+HEARTHCOUNT_REQUIRE_SECOND_FACTOR = environment.switch("HEARTHCOUNT_REQUIRE_SECOND_FACTOR")
+SOCIALACCOUNT_ADAPTER = "core.accounts.identities.IdentityAdapter"
+SOCIALACCOUNT_PROVIDERS = environment.openid_providers()
+HEARTHCOUNT_OIDC_ONLY = environment.switch("HEARTHCOUNT_OIDC_ONLY")
+CACHES = {
+    # allauth counts attempts and notes used codes here, so all web processes must share it.
+    "default": {
+        "BACKEND": "django.core.cache.backends.db.DatabaseCache",
+        "LOCATION": "core_signincounter",
+        "KEY_FUNCTION": "core.models.sign_in_counter.hidden_key",
+        "OPTIONS": {"MAX_ENTRIES": 10**9},  # else a flood of attempts would push the counts out
+    },
+    "process": {"BACKEND": "django.core.cache.backends.locmem.LocMemCache"},
+}
+
+EMAIL_HOST = os.environ.get("HEARTHCOUNT_MAIL_HOST", "").strip()
+MAIL_SECURITY = environment.choice("HEARTHCOUNT_MAIL_SECURITY", ["starttls", "tls", "none"])
+EMAIL_USE_TLS, EMAIL_USE_SSL = MAIL_SECURITY == "starttls", MAIL_SECURITY == "tls"
+EMAIL_PORT = environment.port(
+    "HEARTHCOUNT_MAIL_PORT", {"starttls": 587, "tls": 465, "none": 25}[MAIL_SECURITY]
+)
+EMAIL_HOST_USER = os.environ.get("HEARTHCOUNT_MAIL_USER", "")
+EMAIL_HOST_PASSWORD = os.environ.get("HEARTHCOUNT_MAIL_PASSWORD", "")
+EMAIL_TIMEOUT = 10
+DEFAULT_FROM_EMAIL = os.environ.get("HEARTHCOUNT_MAIL_FROM", "").strip()
+
 LANGUAGE_CODE = "en-gb"
 TIME_ZONE = os.environ.get("HEARTHCOUNT_TIME_ZONE", "UTC")
 
@@ -143,7 +197,7 @@ REST_FRAMEWORK = {
         "core.api.authentication.TokenAuthentication",
         "rest_framework.authentication.SessionAuthentication",
     ],
-    "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
+    "DEFAULT_PERMISSION_CLASSES": ["core.accounts.gate.IsAdmitted"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_PARSER_CLASSES": [
         "core.api.parsers.JSONParser",

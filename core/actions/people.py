@@ -19,6 +19,9 @@ CHANGES = {
     "role granted": "{person} was given the role {role}",
     "role withdrawn": "{person} lost the role {role}",
     "password reset": "{person} was given a new password",
+    "invited": "{person} was invited",
+    "reset link made": "{person} was given a link",
+    "second factor reset": "the second factor of {person} was reset",
 }
 
 
@@ -95,17 +98,30 @@ def withdraw_role(*, membership: Membership, user: User | None, seen: str | None
     membership.delete()
 
 
-@transaction.atomic
-def reset_password(*, membership: Membership, user: User, seen: str | None = None) -> str:
-    """Whoever sets a password can use it, so it must open nothing that they could not open already."""
-    person = membership.user
-    _lock(membership.study_id, person.username, seen)
+def may_hand_over(user: User, person: User) -> bool:
+    """Whoever hands over a password or a link can use it, so it must open nothing that is new to them."""
     elsewhere = person.memberships.exclude(study__in=studies_for(user, "manage"))
-    if not user.is_superuser and (person.is_superuser or elsewhere.exists()):
-        remedy = "Ask whoever looks after this installation to run `hearthcount changepassword`."
+    return user.is_active and (user.is_superuser or not (person.is_superuser or elsewhere.exists()))
+
+
+def lock_for_handover(membership: Membership, user: User, seen: str | None) -> User:
+    """The person of this role, if `user` may change how they sign in. Call it inside a transaction."""
+    _lock(membership.study_id, membership.user.username, seen)
+    person = User.objects.get(pk=membership.user_id)
+    if not may_hand_over(user, person):
+        remedy = (
+            "Ask a superuser, or whoever looks after this installation: "
+            "they can run `hearthcount changepassword` or `hearthcount account`."
+        )
         raise InputError(Problem(f"{person} also works in a study where you are no admin.", remedy))
     if person == user:
-        raise InputError(Problem("This is your own account.", "Change its password on your account page."))
+        raise InputError(Problem("This is your own account.", "Change it on your account page."))
+    return person
+
+
+@transaction.atomic
+def reset_password(*, membership: Membership, user: User, seen: str | None = None) -> str:
+    person = lock_for_handover(membership, user, seen)
     person.set_password(password := new_password())
     person.save(update_fields=["password"])
     audit.record("password reset", user=user, study=membership.study, person=person.username)

@@ -1,4 +1,4 @@
-"""Limits on guessing. Only failures count, so ordinary use never meets them."""
+"""The limit on guessing letter codes. Only failures count, so ordinary use never meets them."""
 
 import ipaddress
 from collections.abc import Sequence
@@ -24,7 +24,7 @@ class Limit:
 
     @property
     def key(self) -> str:
-        """A password that was typed as a username must not be stored."""
+        """No network address is stored."""
         return salted_hmac("attempts", self.about.encode(errors="replace"), algorithm="sha256").hexdigest()
 
 
@@ -36,12 +36,6 @@ def reached(limits: Sequence[Limit]) -> bool:
 def note_failure(limits: Sequence[Limit]) -> None:
     FailedAttempt.objects.filter(at__lt=timezone.now() - WINDOW).delete()
     FailedAttempt.objects.bulk_create(FailedAttempt(key=limit.key) for limit in limits)
-
-
-def of_login(request: HttpRequest, username: str) -> list[Limit]:
-    """The tightest is on the pair, so that one stranger cannot lock a person out."""
-    place, name = client(request), username.casefold()
-    return [Limit(f"login {place} {name}", 10), Limit(f"from {place}", 100), Limit(f"as {name}", 100)]
 
 
 def of_code(request: HttpRequest) -> list[Limit]:

@@ -2,7 +2,7 @@ from django.db import models
 
 
 class FailedAttempt(models.Model):
-    """A wrong password or letter code. It is in the database so that all web processes count together."""
+    """A wrong letter code. It is in the database so that all web processes count together."""
 
     key = models.CharField(max_length=64, help_text="A keyed hash of who tried what.")
     at = models.DateTimeField(auto_now_add=True, db_index=True)

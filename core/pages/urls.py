@@ -1,14 +1,45 @@
 from django.contrib.auth import views as auth
 from django.urls import path
 
-from core.pages import audit, people, releases, replacing, runs, sections, signing_in, studies
+from core.accounts.ways import PROVIDER_ID
+from core.pages import (
+    audit,
+    openid,
+    password_links,
+    people,
+    releases,
+    replacing,
+    runs,
+    second_factor,
+    sections,
+    signing_in,
+    studies,
+)
 
 urlpatterns = [
     path("", studies.studies, name="studies"),
     path("login/", signing_in.LoginView.as_view(), name="login"),
+    # allauth finds its pages by the names that begin with account_, mfa_ and openid_connect_.
+    path("login/", signing_in.LoginView.as_view(), name="account_login"),
+    path("login/code/", second_factor.CodeView.as_view(), name="mfa_authenticate"),
+    path("login/forgotten/", password_links.forgotten, name="forgotten"),
+    path("login/oidc/", openid.start, name="openid-start"),
+    path(
+        "login/oidc/callback/", openid.callback, {"provider_id": PROVIDER_ID}, name="openid_connect_callback"
+    ),
+    path("link/<str:key>/", password_links.follow, name="account-link"),
     path("logout/", auth.LogoutView.as_view(), name="logout"),
     path("account/", people.account, name="account"),
     path("account/password/", signing_in.PasswordView.as_view(), name="password"),
+    path("account/confirm/", signing_in.ConfirmView.as_view(), name="account_reauthenticate"),
+    path("account/confirm/code/", second_factor.ConfirmView.as_view(), name="mfa_reauthenticate"),
+    path("account/sign-in/", signing_in.overview, name="mfa_index"),
+    path("account/sign-in/remove/", signing_in.remove, name="remove-way"),
+    path("account/sign-in/connect/", openid.connect, name="openid-connect"),
+    path("account/second-factor/", second_factor.SetUpView.as_view(), name="mfa_activate_totp"),
+    path("account/second-factor/remove/", second_factor.RemoveView.as_view(), name="mfa_deactivate_totp"),
+    path("account/recovery-codes/", second_factor.CodesView.as_view(), name="mfa_view_recovery_codes"),
+    path("account/recovery-codes/new/", second_factor.NewCodesView.as_view(), name="new-recovery-codes"),
     path("account/tokens/<int:token_id>/revoke/", people.revoke, name="revoke"),
     path("studies/new/", studies.new_study, name="new-study"),
     path("studies/<slug:slug>/", studies.study, name="study"),
@@ -19,6 +50,17 @@ urlpatterns = [
     path("studies/<slug:slug>/people/", people.people, name="people"),
     path("studies/<slug:slug>/people/<int:membership_id>/withdraw/", people.withdraw, name="withdraw"),
     path("studies/<slug:slug>/people/<int:membership_id>/password/", people.reset, name="reset-password"),
+    path("studies/<slug:slug>/people/<int:membership_id>/sign-in/", people.sign_in_help, name="sign-in-help"),
+    path(
+        "studies/<slug:slug>/people/<int:membership_id>/second-factor/",
+        people.reset_second_factor,
+        name="reset-second-factor",
+    ),
+    path(
+        "studies/<slug:slug>/people/second-factor/",
+        people.require_second_factor,
+        name="require-second-factor",
+    ),
     path("studies/<slug:slug>/audit/", audit.audit, name="audit"),
     path("studies/<slug:slug>/results/", studies.published, name="published"),
     path("studies/<slug:slug>/start/", runs.start, name="start"),

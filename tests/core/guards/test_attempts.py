@@ -1,11 +1,9 @@
-from datetime import timedelta
+import time
 
 import pytest
 from django.contrib.auth.models import User
-from django.db.models import F
 from django.test import Client
 
-from core.models import FailedAttempt
 from tests import village
 
 PASSWORD = "a long test password"
@@ -22,14 +20,15 @@ def sign_in(db):
     return attempt
 
 
-def test_ten_wrong_passwords_close_an_account_to_that_address_for_a_while(sign_in):
+def test_ten_wrong_passwords_close_an_account_to_that_address_for_a_while(sign_in, monkeypatch):
     assert [sign_in("wrong").status_code for _ in range(10)] == [200] * 10
 
     refused = sign_in(PASSWORD)
 
     assert (refused.status_code, refused["Retry-After"]) == (429, "900") and "Wait 15 minutes" in refused.text
     assert sign_in(PASSWORD, place="192.0.2.2").status_code == 302
-    FailedAttempt.objects.update(at=F("at") - timedelta(minutes=15))
+    now = time.time
+    monkeypatch.setattr(time, "time", lambda: now() + 15 * 60)
     assert sign_in(PASSWORD).status_code == 302
 
 

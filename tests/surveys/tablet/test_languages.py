@@ -14,7 +14,7 @@ from django.db import OperationalError
 from django.test import Client
 from lxml import etree, html
 
-from core.guards import attempts
+from core.actions.links import hand_over
 from core.models import Token
 from core.paths import FIXTURES, PACKAGES, TEMPLATES
 from core.wording import LANGUAGES, words_in
@@ -102,8 +102,10 @@ def test_every_page_that_is_open_to_an_interviewer_is_translated(russian, interv
         if not route.startswith(("api/", "odk/")) and route not in NOT_FOR_INTERVIEWERS
     ]
     assert len(routes) >= 9
+    key = hand_over(person=interviewer, address="", user=None, study=None)
     for route in routes:
-        page = russian.get("/" + route.replace("<slug>", study.slug).replace("<code>", case.code))
+        path = route.replace("<slug>", study.slug).replace("<code>", case.code).replace("<key>", key)
+        page = russian.get(f"/{path}", follow=True)
         assert (page.status_code, english_in(page)) == (200, set()), route
         assert MARK in page.text or 'id="setup"' in page.text, route  # there the script adds the mark
 
@@ -158,7 +160,7 @@ def test_error_pages_are_translated(russian, study, no_engine, monkeypatch):
         assert (page.status_code, english_in(page), MARK in page.text) == (status, set(), True), page.request
 
 
-def test_signing_in_is_translated_and_a_language_chosen_there_holds(interviewer, client, monkeypatch):
+def test_signing_in_is_translated_and_a_language_chosen_there_holds(interviewer, client):
     first = html.fromstring(client.get("/login/?next=/account/").text)
     [link] = first.xpath("//a[@lang='ru']/@href")
     assert "next=%2Faccount%2F" in link and english_in(client.get(f"/login/{link}")) == set()
@@ -168,7 +170,8 @@ def test_signing_in_is_translated_and_a_language_chosen_there_holds(interviewer,
         "Исследования"
         in client.post("/login/", {"username": "анна", "password": "a long old password"}, follow=True).text
     )
-    monkeypatch.setattr(attempts, "reached", lambda limits: True)
+    for _ in range(9):
+        client.post("/login/", {"username": "анна", "password": "wrong"})
     assert "Подождите 15 минут" in client.post("/login/", {"username": "анна", "password": "wrong"}).text
 
 
