@@ -5,11 +5,12 @@ import secrets
 from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from core.access import studies_for
 from core.actions import audit
-from core.models import Membership, Role, Study, Token
+from core.models import AuditEvent, Membership, Role, Study, Token
 from core.problems import InputError, Problem, suggestion
 from core.stale import refuse_stale
 from core.study_state import author_of
@@ -22,23 +23,27 @@ CHANGES = {
     "invited": "{person} was invited",
     "reset link made": "{person} was given a link",
     "second factor reset": "the second factor of {person} was reset",
+    "second factor rule changed": "the rule for second factors was changed",
 }
 
 
 def state_of_people(study: Study) -> str:
-    """For the field `seen`: the newest change to anyone's roles or password."""
+    """For the field `seen`: the newest change to anyone's roles or sign-in."""
     return str(study.events.filter(action__in=CHANGES).values_list("pk", flat=True).first() or 0)
+
+
+def changes_since(study: Study, seen: str) -> QuerySet[AuditEvent]:
+    since = int(seen) if seen.isdecimal() and len(seen) < 19 else 0
+    return study.events.filter(action__in=CHANGES, pk__gt=since).select_related("user").order_by("pk")
 
 
 def _lock(study_id: int, username: str, seen: str | None) -> Study:
     """Raises StaleWrite if this person has changed since `seen`. Changes to other people do not count."""
     study = Study.objects.select_for_update(no_key=True).get(pk=study_id)
     if seen is not None:
-        since = int(seen) if seen.isdecimal() and len(seen) < 19 else 0
-        later = study.events.filter(action__in=CHANGES, pk__gt=since).select_related("user").order_by("pk")
         told = [
             f"Meanwhile, {CHANGES[event.action].format(**event.details)} by {author_of(event)}."
-            for event in later
+            for event in changes_since(study, seen)
             if event.details.get("person") == username
         ]
         if told:

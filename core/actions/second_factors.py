@@ -9,7 +9,7 @@ from django.contrib.auth.models import User
 from django.db import connection, transaction
 
 from core.actions import audit
-from core.actions.people import lock_for_handover
+from core.actions.people import changes_since, lock_for_handover, state_of_people
 from core.models import Membership, SecondFactorRule, Study
 from core.problems import InputError, Problem
 from core.stale import refuse_stale
@@ -69,7 +69,9 @@ def require(*, study: Study, of_whom: str, user: User | None, seen: str | None =
     before = rule_of(study)
     if of_whom == before:
         return
-    refuse_stale(seen, before, f"Meanwhile, the rule was changed to: {RULES[before].lower()}.")
+    if seen is not None and changes_since(study, seen).filter(action="second factor rule changed").exists():
+        what_changed = f"Meanwhile, the rule was changed to: {RULES[before].lower()}."
+        refuse_stale(seen, state_of_people(study), what_changed)
     SecondFactorRule.objects.filter(study=study).delete()
     if of_whom != "nobody":
         SecondFactorRule.objects.create(study=study, of_interviewers=of_whom == "everyone")

@@ -15,7 +15,7 @@ from django.views import View
 from core.access import user_of
 from core.accounts.forms import SetUpForm
 from core.actions import second_factors
-from core.pages.signing_in import OurPage
+from core.pages.signing_in import ConfirmPage, OurPage
 from core.qr import qr_svg
 
 ASK_FOR_CODE = {"heading": "second_factor", "lead": "factor_ask", "button": "go_on"}
@@ -37,7 +37,7 @@ class CodeView(base.AuthenticateView):  # type: ignore[misc]
         )
 
 
-class ConfirmView(OurPage, base.ReauthenticateView):  # type: ignore[misc]
+class ConfirmView(ConfirmPage, base.ReauthenticateView):  # type: ignore[misc]
     extra_context = ASK_FOR_CODE
 
 

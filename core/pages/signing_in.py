@@ -3,6 +3,7 @@
 from typing import Any
 
 from allauth.account import views as account
+from allauth.account.adapter import get_adapter
 from allauth.account.decorators import reauthentication_required
 from django.contrib import auth
 from django.http import HttpRequest, HttpResponse
@@ -80,7 +81,14 @@ class PasswordView(OurPage, account.PasswordChangeView):  # type: ignore[misc]
         return super().dispatch(request, *args, **kwargs)
 
 
-class ConfirmView(OurPage, account.ReauthenticateView):  # type: ignore[misc]
+class ConfirmPage(OurPage):
+    def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+        if not get_adapter().get_reauthentication_methods(request.user):  # neither password nor app
+            return redirect("mfa_index")
+        return super().dispatch(request, *args, **kwargs)
+
+
+class ConfirmView(ConfirmPage, account.ReauthenticateView):  # type: ignore[misc]
     extra_context = {"heading": "confirm_identity", "button": "go_on"}
 
 

@@ -141,7 +141,7 @@ def test_a_stale_page_does_not_lift_the_rule(page_as, study):
     set_up_app(sign_in(with_password(User.objects.get(username="admin")).username, client=admin))
     second_factors.require(study=study, of_whom="everyone", user=None)
 
-    page = admin.post(f"{PEOPLE}second-factor/", {"of_whom": "office", "seen": "nobody"}, follow=True)
+    page = admin.post(f"{PEOPLE}second-factor/", {"of_whom": "office", "seen": "0"}, follow=True)
 
     assert "Meanwhile, the rule was changed" in page.text and second_factors.rule_of(study) == "everyone"
 

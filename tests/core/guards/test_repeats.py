@@ -21,6 +21,10 @@ from tests.surveys.cases.lists import load
 OVERVIEW, START = "/studies/village/", "/studies/village/start/"
 # Signing in again is harmless, and the others change nothing on a POST.
 UNGUARDED = {
+    "link/<key>/",
+    "login/code/",
+    "login/forgotten/",
+    "login/oidc/",
     "login/",
     "s/",
     "s/<code>/",
