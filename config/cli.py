@@ -24,6 +24,7 @@ usage: hearthcount COMMAND [options]
   factors FILE                   check a file of emission factors
   token USERNAME                 print a new API token
   grant USERNAME ROLE STUDY      give a person a role in a study
+  account USERNAME --link        print a link to sign in; or --reset-second-factor
   erase STUDY --household ID     erase personal data; or --whole-study
   backup FILE, restore FILE      save the database and files, or bring them back
   check                          say what is wrong with the installation
@@ -87,7 +88,9 @@ def _example(words: list[str]) -> None:
 
 
 def _with_django(words: list[str]) -> None:
-    os.environ["DJANGO_SETTINGS_MODULE"] = "config.settings"
+    os.environ["DJANGO_SETTINGS_MODULE"] = (
+        "config.settings_of_run" if words[0] == "run" else "config.settings"
+    )
     import django
     from django.core.management import execute_from_command_line
     from django.db import Error

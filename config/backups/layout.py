@@ -10,6 +10,8 @@ FORMAT = 1
 MANIFEST = "manifest.json"
 # Sessions and counters end by themselves. Django makes its own content types and permissions.
 PASSING = {"core.failedattempt", "core.sentform", "core.workersign"}
+PASSING |= {"core.signincounter", "core.accountlink"}  # a restore must not bring a used link back
+ACCOUNTS = {"auth.user", "account.emailaddress", "mfa.authenticator", "socialaccount.socialaccount"}
 OUR_APPS = ("core", "surveys", "stock", "emissions")
 Node = tuple[str, str]
 
@@ -31,7 +33,7 @@ def kept_models(loader: MigrationLoader, migrations: list[Node]) -> dict[str, An
     return {
         label: model
         for model in everything
-        if (label := model._meta.label_lower) == "auth.user"
+        if (label := model._meta.label_lower) in ACCOUNTS
         or (model._meta.app_label in OUR_APPS and label not in PASSING)
     }
 

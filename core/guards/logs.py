@@ -11,7 +11,7 @@ from typing import Any
 from django.db import OperationalError
 from filelock import FileLock
 
-SECRET_IN_ADDRESS = re.compile(r"(/(?:odk|s|respond)/)[^/\s<]+")
+SECRET_IN_ADDRESS = re.compile(r"(/(?:odk|s|respond|link)/)[^/\s<]+")
 QUERY = re.compile(r"(?<=/)\?\S+")
 LARGEST_LOG_BYTES, OLD_LOGS = 20 * 2**20, 5
 

@@ -67,6 +67,12 @@ def broker() -> Problem | None:
     return None
 
 
+def mail() -> Problem | None:
+    from core.accounts.mail import what_is_wrong
+
+    return what_is_wrong()
+
+
 def workers() -> Problem | None:
     lately = timezone.now() - timedelta(seconds=settings.HEARTHCOUNT_SILENT_SECONDS)
     if WorkerSign.objects.filter(at__gt=lately).exists():

@@ -1,16 +1,20 @@
+from core.models.account_link import AccountLink
 from core.models.audit import AuditEvent
 from core.models.factor_trial import FactorPart, FactorTrial
 from core.models.failed_attempt import FailedAttempt
 from core.models.job import Job
 from core.models.membership import Membership, Role
 from core.models.run import Run, RunFile, RunInput, State
+from core.models.second_factor_rule import SecondFactorRule
 from core.models.sent_form import SentForm
+from core.models.sign_in_counter import SignInCounter
 from core.models.study import Study, StudyTable
 from core.models.token import Token
 from core.models.upload import Upload
 from core.models.worker_sign import WorkerSign
 
 __all__ = [
+    "AccountLink",
     "AuditEvent",
     "FactorPart",
     "FactorTrial",
@@ -21,7 +25,9 @@ __all__ = [
     "Run",
     "RunFile",
     "RunInput",
+    "SecondFactorRule",
     "SentForm",
+    "SignInCounter",
     "State",
     "Study",
     "StudyTable",

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from django.core.cache import cache
+from django.core.cache import caches
 from django.template.defaultfilters import pluralize
 
 from core.stale import fingerprint
@@ -25,13 +25,13 @@ def check_draft(questionnaire: Questionnaire, quick: bool = False) -> Audit:
     catalogue = catalogue_of(settings)
     media = dict(questionnaire.media.filter(version=None).values_list("name", "md5"))
     key = f"audit-{fingerprint(questionnaire.draft, media, catalogue, settings.fuels, quick)}"
-    found: Audit | None = cache.get(key)
+    found: Audit | None = caches["process"].get(key)
     if found is None:
         lists = {} if quick else draft_lists(questionnaire)
         draft = Draft(questionnaire.draft, catalogue)
         found = audit(draft, media, not quick, lists, settings.fuels)
         found = replace(found, stale_translations=stale_translations(draft))
-        cache.set(key, found, 3600)
+        caches["process"].set(key, found, 3600)
     misread = overwritten_cells(questionnaire.draft) + in_versions(questionnaire)
     return replace(found, doubts=[*misread, *stray_cells(questionnaire.draft), *found.doubts])
 

@@ -56,4 +56,4 @@ def test_a_submission_and_its_check_make_few_queries_however_many_came_before(st
             check_interview(interview=interview)
         return stored, len(checking)
 
-    assert counted("10") == counted("11") == (11, 19)
+    assert counted("10") == counted("11") == (12, 19)

@@ -11,7 +11,9 @@ from core.problems import Problem
 
 
 class Command(check.Command):
-    help = "Run Django's checks, and say what is wrong with the database, disk, store, broker and workers."
+    help = (
+        "Run Django's checks, and say what is wrong with the database, disk, store, broker, mail and workers."
+    )
 
     def handle(self, *app_labels: Any, **options: Any) -> None:
         super().handle(*app_labels, **options)
@@ -19,7 +21,7 @@ class Command(check.Command):
             return
         needed = {"Database": parts.database(), "Store": parts.store(), "Broker": parts.broker()}
         # Without these the service still takes interviews, and a check before its first start must pass.
-        wanted = {"Disk": parts.disk()}
+        wanted = {"Disk": parts.disk(), "Mail": parts.mail()}
         if needed["Database"] is None:
             wanted["Workers"] = _workers()
         for name, problem in (needed | wanted).items():
@@ -38,4 +40,6 @@ def _workers() -> Problem | None:
 def _in_order(name: str) -> str:
     if name == "Broker" and not os.environ.get("REDIS_URL"):
         return "REDIS_URL is not set, so `hearthcount serve` starts one of its own."
+    if name == "Mail" and not os.environ.get("HEARTHCOUNT_MAIL_HOST"):
+        return "HEARTHCOUNT_MAIL_HOST is not set, so admins hand links over themselves."
     return "in order."
