@@ -12,7 +12,9 @@ from surveys.actions.letter_codes import key_problem
 
 
 class Command(check.Command):
-    help = "Run Django's checks, and say what is wrong with the database, disk, store, broker and workers."
+    help = (
+        "Run Django's checks, and say what is wrong with the database, disk, store, broker, mail and workers."
+    )
 
     def handle(self, *app_labels: Any, **options: Any) -> None:
         super().handle(*app_labels, **options)
@@ -20,7 +22,7 @@ class Command(check.Command):
             return
         needed = {"Database": parts.database(), "Store": parts.store(), "Broker": parts.broker()}
         # Without these the service still takes interviews, and a check before its first start must pass.
-        wanted = {"Disk": parts.disk()}
+        wanted = {"Disk": parts.disk(), "Mail": parts.mail()}
         if needed["Database"] is None:
             wanted["Workers"] = _workers()
             wanted["Letter codes"] = key_problem()
@@ -40,4 +42,6 @@ def _workers() -> Problem | None:
 def _in_order(name: str) -> str:
     if name == "Broker" and not os.environ.get("REDIS_URL"):
         return "REDIS_URL is not set, so `hearthcount serve` starts one of its own."
+    if name == "Mail" and not os.environ.get("HEARTHCOUNT_MAIL_HOST"):
+        return "HEARTHCOUNT_MAIL_HOST is not set, so admins hand links over themselves."
     return "in order."
