@@ -2,16 +2,21 @@
 
 import os
 import secrets
+import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from django.core.management import call_command
-from django.db import OperationalError, connection
+from django.db import Error, OperationalError, connection
 from filelock import FileLock
 from platformdirs import user_data_path
 
+from core.database_faults import cannot_open
 from core.problems import InputError, Problem
+from core.store.errors import WrongStore, store_problem
+
+MIGRATION_LOCK = 0x4845415254  # any number that no other program locks in our database
 
 
 def find() -> Path:
@@ -51,16 +56,55 @@ def connect() -> None:
     try:
         connection.ensure_connection()
     except OperationalError as error:
-        reason = str(error).splitlines()[0]
-        remedy = "Check DATABASE_URL and that the server runs, or unset it to use SQLite."
-        raise InputError(Problem(f"The database cannot be opened: {reason}.", remedy)) from None
+        raise InputError(cannot_open(error)) from None
+
+
+@contextmanager
+def migration_lock() -> Iterator[None]:
+    """Machines share no folder, so PostgreSQL holds their lock. It frees that of a process that dies."""
+    with locked("migrate"):
+        connect()
+        if connection.vendor != "postgresql":
+            yield
+            return
+        connection.cursor().execute("SELECT pg_advisory_lock(%s)", [MIGRATION_LOCK])
+        try:
+            yield
+        finally:
+            with suppress(Error):
+                connection.cursor().execute("SELECT pg_advisory_unlock(%s)", [MIGRATION_LOCK])
+
+
+def is_migrated() -> bool:
+    from django.db.migrations.executor import MigrationExecutor
+
+    executor = MigrationExecutor(connection)
+    return not executor.migration_plan(executor.loader.graph.leaf_nodes())
+
+
+def apply_migrations() -> None:
+    call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
 
 
 def migrate() -> None:
-    from django.db.migrations.executor import MigrationExecutor
+    """Bring the database up to date, and refuse a store or a secret key that does not belong to it."""
+    from core.store import deletions, marks
 
-    with locked("migrate"):
-        connect()
-        executor = MigrationExecutor(connection)
-        if executor.migration_plan(executor.loader.graph.leaf_nodes()):
-            call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
+    with migration_lock():
+        migrated = is_migrated()
+        try:
+            marks.verify()  # first, since a migration may read stored files
+        except OSError as error:
+            if isinstance(error, WrongStore) or not migrated:
+                raise InputError(store_problem(error)) from None
+            # Much works without the store, and it is verified again before the first write.
+            print(store_problem(error), file=sys.stderr)
+        if problem := marks.secret_key_problem():
+            raise InputError(problem)
+        if not migrated:
+            apply_migrations()
+        try:
+            marks.mark_if_new()
+        except OSError as error:
+            raise InputError(store_problem(error)) from None
+    deletions.catch_up()

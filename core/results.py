@@ -34,6 +34,7 @@ class StoredWorkspace(Workspace):
 
     def look_up(self, run: Run) -> None:
         """Find the tables that the run has stored by now."""
+        self._run = run
         self._stored = {entry.name: str(entry.file) for entry in run.files.all()}
 
     def has(self, name: Named) -> bool:
@@ -42,7 +43,14 @@ class StoredWorkspace(Workspace):
     def load(self, name: Named) -> pd.DataFrame:
         if super().has(name):
             return super().load(name)
-        with default_storage.open(self._stored[str(name)]) as file:
+        try:
+            return self._read(self._stored[str(name)])
+        except FileNotFoundError:  # an erasure in another process may have put a new file in its place
+            self.look_up(self._run)
+            return self._read(self._stored[str(name)])
+
+    def _read(self, stored: str) -> pd.DataFrame:
+        with default_storage.open(stored) as file:
             return pd.read_parquet(file)
 
 

@@ -3,54 +3,43 @@
 import hashlib
 import secrets
 from collections.abc import Callable, Iterable
-from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import IO
 
-from django.core.files.base import ContentFile, File
-from django.core.files.storage import default_storage
-from django.db import transaction
-
 from core.models import Upload
-from core.operating_system import flush_to_disk
+from core.store import deletions, files, marks
 
 
 def write_file(name: str, content: bytes | IO[bytes] | Callable[[Path], object]) -> str:
-    """Save to storage, and return the name taken. The bytes are on disk before any row points to them.
+    """Save to storage, and return the name taken. The bytes are stored before any row points to them.
 
     A function is called with the path to write to, so that a large file need not pass through the memory.
     """
     path = PurePosixPath(name)  # a stored name has the same slashes on every system
     name = str(path.with_name(f"{secrets.token_hex(6)}-{path.name}"))  # so that no other writer has it
     try:
-        given = b"" if callable(content) else content
-        name = default_storage.save(name, ContentFile(given) if isinstance(given, bytes) else File(given))
-        stored = Path(default_storage.path(name))
-        if callable(content):
-            content(stored)
-        flush_to_disk(stored)
+        return files.put(name, content)
     except BaseException:
-        default_storage.delete(name)  # half a file would keep a full disk full
+        deletions.drop(name)  # half a file would keep a full disk full
         raise
-    return name
 
 
 def store(content: bytes) -> Upload:
     digest = hashlib.sha256(content).hexdigest()
     if upload := Upload.objects.filter(sha256=digest).first():
         return upload
+    marks.require_own_store()
     name = write_file(f"uploads/{digest[:2]}/{digest}", content)
     upload, created = Upload.objects.get_or_create(
         sha256=digest, defaults={"size": len(content), "file": name}
     )
     if not created:
-        default_storage.delete(name)
+        deletions.drop(name)
     return upload
 
 
 def delete_after_commit(names: Iterable[str]) -> None:
-    for name in names:
-        transaction.on_commit(partial(default_storage.delete, name))
+    deletions.after_commit(names)
 
 
 def forget_unused(upload_ids: Iterable[int]) -> None:

@@ -32,10 +32,11 @@ def server_error(request: HttpRequest) -> HttpResponse:
 @never_cache
 @require_safe
 def health(request: HttpRequest) -> HttpResponse:
-    """503 means that no interview can be stored. Without a broker or a worker they still can."""
+    """503 means that no interview can be stored. Without the store, those that have no files still can."""
     works = {"database": True, "disk": not parts.disk(), "broker": not parts.broker()}
     try:
         works["worker"] = not parts.workers()
+        works["store"] = parts.store_answers()
         queued = parts.queued_jobs()
     except (DatabaseError, InterfaceError):
         return JsonResponse({"status": "down", **works, "database": False}, status=503)

@@ -4,10 +4,13 @@ from typing import Any
 from django.core.management.base import CommandError
 from django.core.management.commands import check
 from django.db import connection
+from django.db.models import Model
 
 from core.guards import parts
-from core.models import WorkerSign
+from core.models import PendingDeletion, WorkerSign
 from core.problems import Problem
+from core.store import marks
+from core.store.files import in_bucket
 
 
 class Command(check.Command):
@@ -17,11 +20,20 @@ class Command(check.Command):
         super().handle(*app_labels, **options)
         if app_labels or options["tags"] or options["list_tags"]:  # these ask for some of Django's alone
             return
-        needed = {"Database": parts.database(), "Store": parts.store(), "Broker": parts.broker()}
+        database = parts.database()
+        store = parts.store(with_database=database is None)
+        needed = {"Database": database, "Store": store, "Broker": parts.broker()}
         # Without these the service still takes interviews, and a check before its first start must pass.
         wanted = {"Disk": parts.disk()}
-        if needed["Database"] is None:
+        if in_bucket() and store is None:
+            wanted["Erasure"] = parts.versioning()
+        if database is None:
             wanted["Workers"] = _workers()
+            if _has_table(PendingDeletion):
+                wanted["Deletions"] = parts.deletions()
+            if in_bucket() and connection.vendor == "postgresql":  # there may be several machines
+                needed["Secret key"] = marks.secret_key_problem()
+                wanted["Clock"] = parts.clock()
         for name, problem in (needed | wanted).items():
             self.stdout.write(f"{name}: {problem or _in_order(name)}")
         failed = [name.lower() for name, problem in needed.items() if problem]
@@ -29,8 +41,12 @@ class Command(check.Command):
             raise CommandError(f"The service cannot work like this. Mend: {', '.join(failed)}.")
 
 
+def _has_table(model: type[Model]) -> bool:
+    return model._meta.db_table in connection.introspection.table_names()
+
+
 def _workers() -> Problem | None:
-    if WorkerSign._meta.db_table not in connection.introspection.table_names():
+    if not _has_table(WorkerSign):
         return Problem("The service has not been started yet.", "Start `hearthcount serve`.")
     return parts.workers()
 
