@@ -5,7 +5,7 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import IO
 
@@ -21,7 +21,15 @@ MOST_QUICK_DEATHS = 3
 
 
 class Child:
-    def __init__(self, name: str, command: Sequence[str], sockets: Sequence[int] = ()) -> None:
+    def __init__(
+        self,
+        name: str,
+        command: Sequence[str],
+        sockets: Sequence[int] = (),
+        defaults: Mapping[str, str] | None = None,
+    ) -> None:
+        """`defaults` are variables that it gets unless our own environment sets them."""
+        self._defaults = defaults or {}
         self.name, self._command, self._sockets = name, command, sockets
         self.log = Path(settings.HOME) / "logs" / f"{name}.log"
         self._deaths: list[float] = []
@@ -30,12 +38,13 @@ class Child:
     def start(self) -> None:
         paths = [str(PACKAGES), *filter(None, [os.environ.get("PYTHONPATH")])]
         tether = [*PYTHON, str(Path(__file__).with_name("tether.py")), *map(str, self._sockets), "--"]
+        ours = {"PYTHONPATH": os.pathsep.join(paths), "PYTHONIOENCODING": "utf-8"}
         self._process = subprocess.Popen(
             [*tether, *self._command],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
-            env={**os.environ, "PYTHONPATH": os.pathsep.join(paths), "PYTHONIOENCODING": "utf-8"},
+            env={**self._defaults, **os.environ, **ours},
             **child_options(self._sockets, own_group=True),
         )
         threading.Thread(target=self._copy_to_log, args=[self._process.stdout], daemon=True).start()

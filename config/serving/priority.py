@@ -2,7 +2,8 @@
 
 The system's priorities cannot say that. A nice process gives way to every other, and without root it can
 never take its priority back. So workers keep the normal priority. A busy web process touches a file in the
-data folder, and a worker that computes looks at that file many times a second.
+data folder, and a worker that computes looks at that file many times a second. A worker with
+a home of its own never sees the sign, which is right on another machine.
 """
 
 import sqlite3

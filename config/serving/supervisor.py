@@ -14,11 +14,15 @@ from django.conf import settings
 
 from config.serving.broker import FILE_BROKER, celery_url
 from config.serving.child import PYTHON, Child
+from core.guards import parts
 from core.jobs.broker import celery_app
 from core.operating_system import can_fork, end_as_on_ctrl_c, folder_for_sockets
 from core.problems import InputError, Problem
+from core.store.files import in_bucket
 
 WEB_PROCESSES = 3
+# Jobs run side by side. If each took every core for its matrices, all would finish later.
+ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1")
 
 
 class Supervisor:
@@ -49,8 +53,9 @@ class Supervisor:
     def _start_pool(self, name: str, processes: int, queues: str) -> None:
         """Without fork, each of its processes is a Celery worker of its own."""
         workers, size = (1, processes) if can_fork() else (processes, 1)
+        command = [*PYTHON, "-m", "config.serving.worker", str(size), queues]
         for _ in range(workers):
-            self._children.append(Child(name, [*PYTHON, "-m", "config.serving.worker", str(size), queues]))
+            self._children.append(Child(name, command, defaults=ONE_THREAD))
 
     def start_web(self, listener: socket.socket, processes: int = WEB_PROCESSES) -> None:
         """The processes share the listener. Where they cannot, there is one, and it takes the port over."""
@@ -111,9 +116,15 @@ def supervising() -> Iterator[Supervisor]:
             supervisor.stop()
 
 
-def require_redis_url() -> None:
+def require_shared_services() -> None:
+    """For `web` and `worker`, which may be on different machines."""
     if not os.environ.get("REDIS_URL"):
         raise InputError(Problem("`web` and `worker` meet through Redis.", "Set REDIS_URL, or use `serve`."))
+    if in_bucket() and settings.ON_SQLITE:
+        message = "An SQLite database stays in this home, where no other machine finds it."
+        raise InputError(Problem(message, "Set DATABASE_URL to your PostgreSQL, or use `serve`."))
+    if problem := parts.database():  # such as one that an upgraded machine has migrated
+        raise InputError(problem)
 
 
 def listen(port: int, host: str = "127.0.0.1") -> socket.socket:

@@ -18,6 +18,8 @@ def start_pool_process(**_: object) -> None:
 if __name__ == "__main__":
     django.setup()
     worker_process_init.connect(start_pool_process)
+    # Else a busy worker takes one more job, which waits behind its run while another worker is idle.
+    app.conf.worker_disable_prefetch = can_fork()
     quiet = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
     pool = ["--concurrency", sys.argv[1]] if can_fork() else ["--pool", "solo"]
     work = [*pool, "--queues", sys.argv[2]]

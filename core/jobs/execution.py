@@ -7,18 +7,21 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 
 from django.conf import settings
-from django.core.files.storage import default_storage
 from django.db import Error, connection, transaction
 from django.utils import timezone
 
 from core import pipeline
 from core.actions import runs
+from core.database_faults import database_reason
 from core.jobs import states, usage
 from core.jobs.keeping import kept_workspace
-from core.jobs.writing import FileWriter
+from core.jobs.sweep import MOST_ATTEMPTS
+from core.jobs.writing import store_results
 from core.models import Job, State
 from core.models.run import CHECK, COLLECT
 from core.problems import InputError
+from core.store import deletions, marks
+from core.store.errors import StoreError
 from core.usage.recording import recording
 from core.workspace import Workspace
 
@@ -29,42 +32,56 @@ class Withdrawn(Exception):
     """The job was cancelled, or given to another worker."""
 
 
-def execute(job_id: int, workspace: Workspace | None = None, writer: FileWriter | None = None) -> None:
-    """A failure is recorded on the run. It is raised as well, for a command to choose its exit status.
+def follow_run(job_id: int) -> None:
+    """A worker's task: this job, then the run's next ones for as long as no other worker is quicker.
 
-    A command that runs every job itself gives the workspace in which it checked the input, and one writer
-    for all jobs. Then only the last job waits for the files, and commits them all.
+    This process holds the run's checked input, which any other would have to fetch and read first. The
+    messages of those jobs still arrive, and find nothing to do.
+    """
+    job = execute(job_id)
+    while job and (following := Job.objects.filter(run=job.run_id, state=State.QUEUED).first()):
+        job = execute(following.pk)
+
+
+def execute(job_id: int, workspace: Workspace | None = None) -> Job | None:
+    """Returns the job, unless it was withdrawn or another worker had it.
+
+    A failure is recorded on the run. It is raised as well, for a command to choose its exit status. A command
+    that runs every job itself gives the workspace in which it checked the input.
     """
     job = states.claim(job_id)
     if job is None:
-        return
-    own_writer = writer is None
-    writer = writer or FileWriter()
+        return None
     try:
         with _heartbeat(job):
+            marks.require_own_store()
             if job.stage == COLLECT:
                 _collect(job)
-                return
+                return job
             with nullcontext(workspace) if workspace else kept_workspace(job) as own:
-                _compute(job, own, writer)
-                commits_files = own_writer or _is_last(job)
-                files = writer.wait() if commits_files else {}
+                files = _compute(job, own)
+    except Withdrawn:
+        return None
     except Exception as error:
-        writer.discard()
-        if isinstance(error, Withdrawn):
-            return
-        if not isinstance(error, Error):  # a sweep queues it again once the database is back
-            states.fail(job, explain(job, error))
+        _record_failure(job, error)
         raise
-    if commits_files:
-        writer.keep()  # before the commit, since the rows may be there even if its answer is lost
-    if not states.complete(job, files, own.warnings):
-        for name in files.values():
-            default_storage.delete(name)
+    # If this raises, the files stay: the rows may be there although the database's answer was lost.
+    if states.complete(job, files, own.warnings):
+        return job
+    for name in files.values():
+        deletions.drop(name)
+    return None
 
 
-def _is_last(job: Job) -> bool:
-    return not job.run.jobs.exclude(pk=job.pk).exclude(state=State.DONE).exists()
+def _record_failure(job: Job, error: Exception) -> None:
+    """A job that is left running falls silent, and a sweep queues it again."""
+    if isinstance(error, Error):
+        return
+    if isinstance(error, StoreError) and not job.inline and job.attempts < MOST_ATTEMPTS:
+        log.warning("%s of run %s waits for the store: %s.", job, job.run_id, error.strerror)
+        states.held(job).update(doing=f"{error.problem.message} It will be tried again."[:200])
+        return
+    states.fail(job, explain(job, error))
 
 
 def _collect(job: Job) -> None:
@@ -76,8 +93,8 @@ def _collect(job: Job) -> None:
             states.complete(job, {}, workspace.warnings)
 
 
-def _compute(job: Job, workspace: Workspace, writer: FileWriter) -> None:
-    """Gives each new table and attachment to the writer."""
+def _compute(job: Job, workspace: Workspace) -> dict[str, str]:
+    """Returns where each new table and attachment was stored."""
     earlier = {*workspace.frames, *workspace.attachments}
     workspace.on_progress = _reporter(job)
     try:
@@ -89,12 +106,9 @@ def _compute(job: Job, workspace: Workspace, writer: FileWriter) -> None:
             usage.hand_in(job, workspace, reads)
     finally:
         workspace.on_progress = None
-    for name, frame in workspace.frames.items():
-        if name not in earlier:
-            writer.add_table(job.run_id, name, frame)
-    for name, write in workspace.attachments.items():
-        if name not in earlier:
-            writer.add_attachment(job.run_id, name, write)
+    frames = {name: frame for name, frame in workspace.frames.items() if name not in earlier}
+    attachments = {name: write for name, write in workspace.attachments.items() if name not in earlier}
+    return store_results(job.run_id, frames, attachments)
 
 
 def _reporter(job: Job) -> Callable[[float, str], None]:
@@ -110,11 +124,6 @@ def _reporter(job: Job) -> Callable[[float, str], None]:
     return report
 
 
-def database_reason(error: Error) -> str:
-    """The first line gives the server's state. Later lines can quote a row."""
-    return str(error).partition("\n")[0].rstrip(".") or type(error).__name__
-
-
 def explain(job: Job, error: Exception) -> str:
     if isinstance(error, InputError):
         return str(error)
@@ -123,6 +132,8 @@ def explain(job: Job, error: Exception) -> str:
         return f"{job} could not use the database: {database_reason(error)}. Check it, then start a new run."
     if isinstance(error, MemoryError):
         return f"{job} ran out of memory. Use fewer replicates or draws, or a larger machine."
+    if isinstance(error, StoreError):
+        return f"{job} could not use its files. {error.problem} Then start a new run."
     if isinstance(error, OSError):
         return f"{job} could not use its files: {error.strerror}. Check the disk, then start a new run."
     return (

@@ -1,53 +1,40 @@
-"""Store a run's tables in a second thread, while the first goes on computing."""
+"""Store what a stage made: all of its files, or none."""
 
-from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
 import pandas as pd
-from django.core.files.storage import default_storage
 
 from core.actions.uploads import write_file
+from core.store import deletions
+
+SIDE_BY_SIDE = 4  # Arrow and the network both leave the interpreter free
 
 
-class FileWriter:
-    def __init__(self) -> None:
-        self._thread = ThreadPoolExecutor(1)
-        self._begun: dict[str, Future[str]] = {}
-
-    def __enter__(self) -> "FileWriter":
-        return self
-
-    def __exit__(self, *error: object) -> None:
-        self.discard()
-
-    def add_table(self, run_id: int, name: str, frame: pd.DataFrame) -> None:
-        write = partial(_write_parquet, frame)
-        self._begun[name] = self._thread.submit(write_file, f"runs/{run_id}/{name}.parquet", write)
-
-    def add_attachment(self, run_id: int, name: str, write: Callable[[Path], object]) -> None:
-        """It is written at once, since its function may report progress to the database."""
-        written = Future[str]()
-        written.set_result(write_file(f"runs/{run_id}/{name}", write))
-        self._begun[name] = written
-
-    def wait(self) -> dict[str, str]:
-        """Where each file was stored. If one could not be written, its error is raised."""
-        return {name: writing.result() for name, writing in self._begun.items()}
-
-    def keep(self) -> None:
-        """Ends the thread, and leaves the files to the caller."""
-        self._thread.shutdown()
-        self._begun.clear()
-
-    def discard(self) -> None:
-        """Ends the thread, and deletes the files that were not kept."""
-        self._thread.shutdown(cancel_futures=True)
-        for writing in self._begun.values():
-            if not writing.cancelled() and writing.exception() is None:
-                default_storage.delete(writing.result())
-        self._begun.clear()
+def store_results(
+    run_id: int, frames: Mapping[str, pd.DataFrame], attachments: Mapping[str, Callable[[Path], object]]
+) -> dict[str, str]:
+    """Returns where each was stored."""
+    threads = ThreadPoolExecutor(SIDE_BY_SIDE)
+    tables = {
+        name: threads.submit(write_file, f"runs/{run_id}/{name}.parquet", partial(_write_parquet, frame))
+        for name, frame in frames.items()
+    }
+    attached = {}
+    try:
+        for name, write in attachments.items():  # in this thread, since it may report to the database
+            attached[name] = write_file(f"runs/{run_id}/{name}", write)
+        return {name: writing.result() for name, writing in tables.items()} | attached
+    except BaseException:
+        threads.shutdown(cancel_futures=True)
+        written = [each.result() for each in tables.values() if not each.cancelled() and not each.exception()]
+        for name in [*written, *attached.values()]:
+            deletions.drop(name)
+        raise
+    finally:
+        threads.shutdown()
 
 
 def _write_parquet(frame: pd.DataFrame, path: Path) -> None:

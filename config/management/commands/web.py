@@ -3,7 +3,7 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandParser
 
 from config.serving.options import note_empty_installation, process_count
-from config.serving.supervisor import WEB_PROCESSES, listen, require_redis_url, serve, supervising
+from config.serving.supervisor import WEB_PROCESSES, listen, require_shared_services, serve, supervising
 
 
 class Command(BaseCommand):
@@ -16,7 +16,7 @@ class Command(BaseCommand):
         parser.add_argument("--processes", type=process_count, default=WEB_PROCESSES)
 
     def handle(self, *args: Any, host: str, port: int, processes: int, **options: Any) -> None:
-        require_redis_url()
+        require_shared_services()
         note_empty_installation()
         with listen(port, host) as listener, supervising() as supervisor:
             serve(supervisor, listener, processes)
