@@ -8,8 +8,9 @@ from django.db.migrations.loader import MigrationLoader
 
 FORMAT = 1
 MANIFEST = "manifest.json"
-# Sessions and counters end by themselves. Django makes its own content types and permissions.
-PASSING = {"core.failedattempt", "core.sentform", "core.workersign"}
+# Sessions and counters end by themselves. Django makes its own content types and permissions. The mark and
+# the pending deletions are about one store, and a restore may fill another.
+PASSING = {"core.failedattempt", "core.sentform", "core.workersign", "core.storemark", "core.pendingdeletion"}
 OUR_APPS = ("core", "surveys", "stock", "emissions")
 Node = tuple[str, str]
 
@@ -38,3 +39,12 @@ def kept_models(loader: MigrationLoader, migrations: list[Node]) -> dict[str, An
 
 def file_columns(model: Any) -> list[str]:
     return [field.attname for field in model._meta.concrete_fields if isinstance(field, models.FileField)]
+
+
+def files_named_by_rows(loader: MigrationLoader) -> set[str]:
+    """In the database as it stands, which need not have the newest schema."""
+    names: set[str] = set()
+    for model in kept_models(loader, newest(loader, loader.applied_migrations)).values():
+        for column in file_columns(model):
+            names.update(model._base_manager.values_list(column, flat=True))
+    return names - {""}

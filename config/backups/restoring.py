@@ -8,19 +8,20 @@ from pathlib import Path
 from typing import IO, Any
 
 from django.contrib.auth.models import User
-from django.core.exceptions import SuspiciousFileOperation
-from django.core.files.base import File
-from django.core.files.storage import default_storage
+from django.core.exceptions import SuspiciousOperation
 from django.core.management.color import no_style
 from django.db import DatabaseError, connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 
 from config import home
+from config.backups.files import require_empty_bucket, restored_files
 from config.backups.layout import FORMAT, MANIFEST, OUR_APPS, Node, kept_models
 from core.models import Study
 from core.problems import InputError, Problem
+from core.store import marks
+from core.store.errors import StoreError
 
-DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, ValueError, TypeError, SuspiciousFileOperation)
+DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, ValueError, TypeError, SuspiciousOperation)
 
 
 def restore(source: Path) -> dict[str, Any]:
@@ -31,12 +32,17 @@ def restore(source: Path) -> dict[str, Any]:
         )
         raise InputError(Problem("This installation is in use, and a restore replaces nothing.", remedy))
     try:
+        require_empty_bucket()
         with zipfile.ZipFile(source) as archive:
             manifest: dict[str, Any] = json.loads(archive.read(MANIFEST))
             _restore(archive, manifest, str(source))
     except DAMAGE:
         message = "This is no backup of Hearthcount, or a damaged one."
         raise InputError(Problem(message, "Copy it again, or take an earlier one.", str(source))) from None
+    except StoreError as error:
+        raise InputError(
+            Problem(error.problem.message, f"{error.problem.remedy} Nothing was restored.")
+        ) from None
     except (OSError, DatabaseError) as error:
         reason = error.strerror if isinstance(error, OSError) else str(error).splitlines()[0]
         remedy = "Check the path and the room on the disk. Nothing was restored."
@@ -50,28 +56,22 @@ def _restore(archive: zipfile.ZipFile, manifest: dict[str, Any], source: str) ->
     if manifest["format"] > FORMAT or not all(node in executor.loader.graph.nodes for node in migrations):
         message = f"A later Hearthcount, {manifest['version']}, made this backup."
         raise InputError(Problem(message, "Upgrade this installation first.", source))
-    models, written = kept_models(executor.loader, migrations), []
+    models, mark = kept_models(executor.loader, migrations), marks.recorded()
     later = (executor.loader.migrated_apps & set(OUR_APPS)) - {app for app, _ in migrations}
     try:
         executor.migrate([*migrations, *((app, None) for app in later)])  # back, while it is empty
-        for name in manifest["files"]:
-            default_storage.delete(name)
-            written.append(name)
-            with archive.open(f"files/{name}") as file:
-                default_storage.save(name, File(file))
-        with transaction.atomic(), connection.cursor() as cursor:
+        with restored_files(archive, manifest["files"]), transaction.atomic(), connection.cursor() as cursor:
             for label, count in manifest["rows"].items():
                 with archive.open(f"tables/{label}.jsonl") as lines:
                     if _insert(models[label], lines) != count:
                         raise ValueError(label)
             for statement in connection.ops.sequence_reset_sql(no_style(), list(models.values())):
                 cursor.execute(statement)
-    except BaseException:
-        for name in written:
-            default_storage.delete(name)
-        raise
     finally:
-        home.migrate()
+        with home.migration_lock():
+            home.apply_migrations()
+            if mark:  # going back to an early schema dropped its table
+                mark.save()
 
 
 def _insert(model: Any, lines: IO[bytes]) -> int:

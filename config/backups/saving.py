@@ -3,6 +3,7 @@
 import base64
 import json
 import os
+import shutil
 import tempfile
 import zipfile
 from collections.abc import Iterator
@@ -20,13 +21,15 @@ from django.utils import timezone
 
 from config.backups.layout import FORMAT, MANIFEST, file_columns, kept_models, newest
 from core.problems import InputError, Problem
+from core.store.errors import StoreError
+from core.store.files import KEYS, LEDGER, stored_under
 
 
 @dataclass(frozen=True)
 class Saved:
     rows: int
     files: int
-    missing: list[str]  # files that a row names, and the disk lacks
+    missing: list[str]  # files that a row names, and the store lacks
 
 
 def save(target: Path) -> Saved:
@@ -44,6 +47,8 @@ def save(target: Path) -> Saved:
                 file.flush()
                 os.fsync(file.fileno())
             draft.replace(target)
+    except StoreError:
+        raise
     except OSError as error:
         message = f"The backup could not be written: {error.strerror}."
         raise InputError(Problem(message, "Choose a folder that exists and has room.", str(target))) from None
@@ -66,16 +71,26 @@ def _write(archive: zipfile.ZipFile) -> Saved:
                     lines.write(json.dumps(row, default=_plain).encode() + b"\n")
                     names.update(row[column] for column in with_files)
                     rows[label] += 1
+    names.update(stored_under(KEYS, LEDGER))  # after the rows, so that the ledger is at least as new
     missing = []
     for name in sorted(names):  # a stored file never changes, so it can be copied after the rows
         try:
-            archive.write(default_storage.path(name), f"files/{name}", compresslevel=1)
+            _copy_file(name, archive)
         except FileNotFoundError:
             missing.append(name)
     manifest = {"format": FORMAT, "version": version("hearthcount"), "made_at": timezone.now().isoformat()}
     manifest |= {"migrations": migrations, "rows": rows, "files": sorted(names - set(missing))}
     archive.writestr(MANIFEST, json.dumps(manifest, indent=1))
     return Saved(sum(rows.values()), len(names) - len(missing), missing)
+
+
+def _copy_file(name: str, archive: zipfile.ZipFile) -> None:
+    usual_level, archive.compresslevel = archive.compresslevel, 1  # most are photos or packed already
+    try:
+        with default_storage.open(name) as file, archive.open(f"files/{name}", "w", force_zip64=True) as copy:
+            shutil.copyfileobj(file, copy, 2**20)
+    finally:
+        archive.compresslevel = usual_level
 
 
 @contextmanager
