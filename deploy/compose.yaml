@@ -10,6 +10,13 @@ x-hearthcount: &hearthcount
     HEARTHCOUNT_TIME_ZONE: ${HEARTHCOUNT_TIME_ZONE:-UTC}
     HEARTHCOUNT_MAP_TILES: ${HEARTHCOUNT_MAP_TILES:-}
     HEARTHCOUNT_MAP_CREDIT: ${HEARTHCOUNT_MAP_CREDIT:-}
+    # With a bucket, files go there and not into the volume. Further machines need the same secret key.
+    HEARTHCOUNT_STORE_URL: ${HEARTHCOUNT_STORE_URL:-}
+    HEARTHCOUNT_STORE_ACCESS_KEY: ${HEARTHCOUNT_STORE_ACCESS_KEY:-}
+    HEARTHCOUNT_STORE_SECRET_KEY: ${HEARTHCOUNT_STORE_SECRET_KEY:-}
+    HEARTHCOUNT_STORE_REGION: ${HEARTHCOUNT_STORE_REGION:-}
+    HEARTHCOUNT_STORE_ADDRESSING: ${HEARTHCOUNT_STORE_ADDRESSING:-}
+    HEARTHCOUNT_SECRET_KEY: ${HEARTHCOUNT_SECRET_KEY:-}
     DATABASE_URL: postgresql://hearthcount:${POSTGRES_PASSWORD:?a random one, of letters and digits}@database/hearthcount
     REDIS_URL: redis://broker:6379/0
   volumes: [data:/data]

@@ -37,6 +37,7 @@ class Installation:
         self.folder, self.home = folder, folder / "home"
         dropped = ("DATABASE_URL", "REDIS_URL", "DJANGO_SETTINGS_MODULE", "CELERY_BROKER_URL")
         self.env = {name: value for name, value in os.environ.items() if name not in dropped}
+        self.env = {name: value for name, value in self.env.items() if "HEARTHCOUNT_STORE_" not in name}
         self.env["HEARTHCOUNT_HOME"] = str(self.home)
         self.server = self.url = self.token = None
         self._postgres = os.environ.get("DATABASE_URL") if postgres is None else postgres
@@ -61,6 +62,22 @@ class Installation:
             self._sql(f"DROP DATABASE {self._database}")
             self._sql(f"CREATE DATABASE {self._database} TEMPLATE {template._database}")
         self.token = template.token
+        return self
+
+    def other_machine(self, name):
+        """The same environment with an empty home. Stop what it starts before this installation ends."""
+        (self.folder / name).mkdir()
+        other = Installation(self.folder / name, postgres="")
+        other.env, other.token = self.env | {"HEARTHCOUNT_HOME": str(other.home)}, self.token
+        return other
+
+    def work(self, processes=1):
+        output = self.folder / "worker.txt"
+        with output.open("w") as file:
+            command = [COMMAND, "worker", "--processes", str(processes)]
+            self.server = subprocess.Popen(command, env=self.env, cwd=self.folder, stdout=file, stderr=file)
+        eventually(lambda: "is running" in output.read_text() or self.server.poll() is not None)
+        assert self.server.poll() is None, output.read_text()
         return self
 
     def _sql(self, statement):
@@ -89,13 +106,12 @@ class Installation:
         self.command("createsuperuser", "--noinput", "--username", "root", "--email", "root@example.invalid")
         self.token = self.command("token", "root").stdout.strip()
 
-    def serve(self, word="serve", port=0):
+    def serve(self, word="serve", port=0, options=()):
         """Returns what the command printed before it began to serve."""
         output = self.folder / "server.txt"
         with output.open("w") as file:
-            self.server = subprocess.Popen(
-                [COMMAND, word, "--port", str(port)], env=self.env, cwd=self.folder, stdout=file, stderr=file
-            )
+            command = [COMMAND, word, "--port", str(port), *options]
+            self.server = subprocess.Popen(command, env=self.env, cwd=self.folder, stdout=file, stderr=file)
         pattern = r"http://127\.0\.0\.1:\d+"
         eventually(lambda: re.search(pattern, output.read_text()) or self.server.poll() is not None)
         assert self.server.poll() is None, output.read_text()
@@ -126,6 +142,10 @@ class Installation:
     def api(self, path, method="GET", body=None):
         with self._open(f"/api/v1/{path}", method, body) as response:
             return json.load(response)
+
+    def download(self, path):
+        with self._open(f"/api/v1/{path}") as response:
+            return response.read()
 
     def health(self):
         with self._open("/health/") as response:
