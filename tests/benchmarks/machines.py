@@ -12,6 +12,7 @@ from contextlib import ExitStack
 import numpy as np
 import pandas as pd
 import psycopg
+from django.conf import settings
 
 from tests.benchmarks.measure import once
 from tests.installation import COMMAND, Installation, eventually
@@ -51,6 +52,7 @@ def write_study(folder):
 
 
 def main(folder):
+    settings.configure()  # django-storages looks into them, and this process needs none
     study = write_study(folder)
     with ExitStack() as stack:
         database, store = stack.enter_context(own_database()), stack.enter_context(own_store())

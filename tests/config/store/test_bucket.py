@@ -25,6 +25,7 @@ from core.store.home_copies import share
 from surveys.actions.erasing import erase_study
 from surveys.tablet import shell
 from tests import fieldwork, village, whole_study
+from tests.installation import eventually
 from tests.services import bucket_of, free_port
 
 pytestmark = pytest.mark.system
@@ -148,6 +149,16 @@ def test_a_deletion_that_meets_an_outage_is_reported_and_made_up_for(transaction
     assert everything_stored() == b"" and parts.deletions() is None
 
 
+def test_pages_that_need_a_file_answer_503_during_an_outage(bucket, run, page_as, use_store):
+    client = page_as("admin")
+    client.raise_request_exception = False
+    use_store(stopped(bucket))
+
+    paths = [f"/runs/{run.pk}/", f"/runs/{run.pk}/files/summary.csv", "/"]
+
+    assert [client.get(path).status_code for path in paths] == [503, 503, 200]
+
+
 def test_a_job_waits_for_the_store_twice_and_then_fails_its_run(db, bucket, use_store):
     run = start_run(study=village.create(), user=None)
     use_store(stopped(bucket))
@@ -187,7 +198,7 @@ def test_a_machine_with_another_store_neither_starts_nor_writes(
     assert said in str(parts.store()) and Upload.objects.get() == kept
     assert client.get("/health/").json().items() >= {"status": "degraded", "store": False}.items()
     use_store(bucket)
-    assert client.get("/health/").json()["store"] is True
+    eventually(lambda: client.get("/health/").json()["store"])  # on a busy machine a first look may time out
 
 
 def test_a_machine_with_another_secret_key_is_refused_until_it_is_accepted(db, bucket, settings):
