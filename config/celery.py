@@ -18,7 +18,8 @@ class Sweeper(bootsteps.StartStopStep):  # type: ignore[misc]
     def start(self, worker: Any) -> None:
         sweep = import_module("core.jobs.sweep").sweep_safely
         checks = import_module("surveys.tasks").sweep
-        worker.timer.call_repeatedly(settings.HEARTHCOUNT_SILENT_SECONDS / 3, sweep, [checks])
+        deletions = import_module("core.store.deletions").catch_up
+        worker.timer.call_repeatedly(settings.HEARTHCOUNT_SILENT_SECONDS / 3, sweep, [checks, deletions])
 
 
 app = Celery("hearthcount", include=["core.tasks", "surveys.tasks"])

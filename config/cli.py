@@ -10,6 +10,7 @@ from pathlib import Path
 from core.examples import EXAMPLES, write_example
 from core.operating_system import write_any_text_to_pipes
 from core.problems import InputError
+from core.store.errors import StoreError
 
 HELP = """\
 usage: hearthcount COMMAND [options]
@@ -26,6 +27,7 @@ usage: hearthcount COMMAND [options]
   grant USERNAME ROLE STUDY      give a person a role in a study
   erase STUDY --household ID     erase personal data; or --whole-study
   backup FILE, restore FILE      save the database and files, or bring them back
+  store move | accept | tidy     move the files into a bucket, and look after the store
   check                          say what is wrong with the installation
   engine [FILE]                  fetch the form engine, if installing could not
   createsuperuser                add a person who may do everything
@@ -43,6 +45,7 @@ UNMIGRATED = {
     "showmigrations",
     "spectacular",
     "sqlmigrate",
+    "store",
 }
 
 
@@ -69,6 +72,8 @@ def main() -> None:
     except InputError as error:
         print(error, file=sys.stderr)
         sys.exit(2)
+    except StoreError as error:
+        sys.exit(str(error))
     except KeyboardInterrupt:
         sys.exit(130)
     gc.freeze()  # else Python searches all that it loaded for garbage before it exits
@@ -100,6 +105,6 @@ def _with_django(words: list[str]) -> None:
             migrate()
         execute_from_command_line(["hearthcount", *words])
     except Error as error:
-        from core.jobs.execution import database_reason
+        from core.database_faults import database_reason
 
         sys.exit(f"The database failed: {database_reason(error)}. Check it, then give the command again.")

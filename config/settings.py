@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 
 import dj_database_url
 
-from config import home
+from config import home, store_settings
 from config.serving.broker import celery_url
 from core.paths import TEMPLATES as TEMPLATE_FOLDER
 
@@ -96,6 +96,7 @@ if ON_SQLITE:
     }
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
+STORAGES = store_settings.storages(os.environ)
 MEDIA_ROOT = HOME / "files"
 MEDIA_URL = "/no-public-files/"  # stored files are served by views that check the role
 FILE_UPLOAD_PERMISSIONS = 0o600

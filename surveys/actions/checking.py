@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from django.db import InterfaceError, OperationalError, transaction
 
 from core.models import Study
+from core.store.errors import StoreError
 from core.studyfile.validation import parse
 from surveys.checks.conduct import conduct_flags
 from surveys.checks.flags import flags_of, with_duplicates, with_waiting
@@ -47,6 +48,8 @@ def check_safely(interview_id: int) -> bool:
         check_interview(interview=Interview.objects.only("study").get(pk=interview_id))
     except (OperationalError, InterfaceError):
         log.warning("Interview %s waits for its check until the database is back.", interview_id)
+    except StoreError:
+        log.warning("Interview %s waits for its check until the store is back.", interview_id)
     except Exception:
         log.exception("Interview %s could not be checked.", interview_id)
         return False

@@ -16,6 +16,7 @@ from django.views.decorators.http import require_safe
 
 from core.map_tiles import Tiles, map_tiles
 from core.paths import FIXTURES, PACKAGES, TEMPLATES
+from core.store.home_copies import fetched
 from surveys.tablet.engine import BUILT_IN, ENGINE
 from surveys.tablet.wording import wording
 
@@ -35,7 +36,9 @@ def added_engine() -> Path:
 
 
 def engine_path() -> Path | None:
-    return next((path for path in (added_engine(), BUILT_IN) if path.is_file()), None)
+    return next((path for path in (added_engine(), BUILT_IN) if path.is_file()), None) or fetched(
+        added_engine()
+    )
 
 
 def engine_url() -> str:

@@ -24,8 +24,9 @@ from django.apps import apps
 from django.conf import settings
 plain = lambda value: bytes(value).hex() if isinstance(value, (bytes, memoryview)) else str(value)
 ours = [User, *(m for app in ("core", "surveys") for m in apps.get_app_config(app).get_models())]
+ours.remove(StoreMark)  # each installation has its own
 rows = {model.__name__: list(model.objects.order_by("pk").values()) for model in ours}
-paths = [path for path in settings.MEDIA_ROOT.rglob("*") if path.is_file()]
+paths = [path for path in settings.MEDIA_ROOT.rglob("*") if path.is_file() and path.parent.name != "marks"]
 files = {str(p.relative_to(settings.MEDIA_ROOT)): hashlib.sha256(p.read_bytes()).hexdigest() for p in paths}
 print(json.dumps([rows, files], default=plain))
 """

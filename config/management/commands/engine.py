@@ -4,6 +4,7 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandParser
 
 from core.problems import InputError, Problem
+from core.store.home_copies import share
 from surveys.tablet.engine import ENGINE, Unavailable, write_whole
 from surveys.tablet.shell import added_engine
 
@@ -23,4 +24,5 @@ class Command(BaseCommand):
             remedy = f"Run `npm pack {ENGINE.package}` on any computer, then `hearthcount engine FILE.tgz`."
             raise InputError(Problem(message, remedy, str(file or ""))) from None
         write_whole(added_engine(), content)
+        share(added_engine())
         print("The form engine is installed. No restart is needed.")

@@ -11,7 +11,6 @@ from core import pipeline, result_files
 from core.actions import runs, studies
 from core.jobs import states
 from core.jobs.execution import execute, explain
-from core.jobs.writing import FileWriter
 from core.models import Job, Run, State, Study
 from core.problems import InputError
 from core.report_process import drawing_aside
@@ -68,10 +67,10 @@ def store_and_run(given: Workspace) -> tuple[Run, Workspace]:
 
 
 def _run_jobs(run: Run, workspace: Workspace) -> None:
-    with showing_progress(run), FileWriter() as writer:
+    with showing_progress(run):
         while job := run.jobs.filter(state=State.QUEUED).first():
             try:
-                execute(job.pk, workspace, writer)
+                execute(job.pk, workspace)
             except InputError:
                 raise
             except Exception as error:
