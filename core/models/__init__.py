@@ -4,11 +4,13 @@ from core.models.factor_trial import FactorPart, FactorTrial
 from core.models.failed_attempt import FailedAttempt
 from core.models.job import Job
 from core.models.membership import Membership, Role
+from core.models.pending_deletion import PendingDeletion
 from core.models.run import Run, RunFile, RunInput, State
 from core.models.scenario_marks import ScenarioMarks
 from core.models.second_factor_rule import SecondFactorRule
 from core.models.sent_form import SentForm
 from core.models.sign_in_counter import SignInCounter
+from core.models.store_mark import StoreMark
 from core.models.study import Approach, Study, StudyTable
 from core.models.token import Token
 from core.models.upload import Upload
@@ -23,6 +25,7 @@ __all__ = [
     "FailedAttempt",
     "Job",
     "Membership",
+    "PendingDeletion",
     "Role",
     "Run",
     "RunFile",
@@ -32,6 +35,7 @@ __all__ = [
     "SentForm",
     "SignInCounter",
     "State",
+    "StoreMark",
     "Study",
     "StudyTable",
     "Token",
