@@ -6,17 +6,22 @@ from typing import Any
 
 from django.contrib.auth.models import User
 from django.db import transaction
+from django.utils.module_loading import import_string
 from django.utils.text import slugify
 
 from core import pipeline
-from core.actions import audit, uploads
+from core.actions import audit, erasure_date, personal_columns, uploads
 from core.actions.checking import check_change, check_sections
-from core.models import Role, Study
+from core.models import LedgerEntry, Role, Study
 from core.problems import InputError, Problem, suggestion
 from core.study_state import refuse_changed, table_digests
 from core.studyfile.bundle import Bundle, base_name, moved_joins
 from core.studyfile.schema import table_paths, with_value
+from core.tables.personal import Declaration, is_about_homes
 from core.workspace import Workspace
+
+# It lies above this app, and so is named.
+WITHOUT_ERASED = "surveys.actions.erasing_again.without_erased"
 
 
 def find_study(name: str) -> Study:
@@ -31,6 +36,7 @@ def create_study(*, bundle: Bundle, user: User | None, checked: Workspace | None
     """A caller that has already checked the whole study gives its workspace as `checked`, here and below."""
     workspace = checked.for_bundle(bundle) if checked else Workspace(bundle)
     check_sections(workspace, bundle.data)
+    personal_columns.check_declared(workspace, None)
     name = workspace.settings.study.name
     with transaction.atomic():
         _refuse_taken(name, None)
@@ -38,7 +44,7 @@ def create_study(*, bundle: Bundle, user: User | None, checked: Workspace | None
         slugs = (stem if number == 1 else f"{stem}-{number}" for number in count(1))
         slug = next(slug for slug in slugs if slug != "new" and not Study.objects.filter(slug=slug).exists())
         study = Study.objects.create(slug=slug, name=name, settings=bundle.data)
-        _store_tables(study, workspace, bundle.contents)
+        _store_tables(study, workspace, bundle.contents, user)
         if user:
             study.memberships.create(user=user, role=Role.ADMIN)
         audit.record("study created", user=user, study=study)
@@ -54,12 +60,14 @@ def revise_study(
     checked: Workspace | None = None,
     seen: str | None = None,
     accept_faults: bool = False,
+    from_file: bool = False,
 ) -> list[str]:
     """Replace whole sections (None removes one) and the content of tables. Returns the warnings.
 
     Args:
         seen: The `state_of` the study that the change started from. If it has passed, StaleWrite is raised.
         accept_faults: Store a change that would be refused as Unusable, so that the rest can follow it.
+        from_file: It comes from a study file, whose date of erasure nobody may have looked at.
     """
     refuse_changed(study, seen)  # first, since a stale page may seem faulty only because it is stale
     digests = table_digests(study)
@@ -76,11 +84,19 @@ def revise_study(
             sections = _with_later_reading(sections, study.settings, before)
             workspace = _checked(locked, sections, contents, checked, accept_faults)
         _refuse_taken(workspace.settings.study.name, study)
+        has_new_date = workspace.settings.study.erase_on != (locked.erase_on and str(locked.erase_on))
+        if has_new_date:
+            erasure_date.require_admin(study, user)
         study.settings, study.name = workspace.bundle.data, workspace.settings.study.name
-        study.save()
-        _store_tables(study, workspace, contents)
+        study.save(update_fields=["settings", "name"])
+        if has_new_date:
+            erasure_date.plan_anew(study, user, from_file)
+            workspace.warnings += [study.erasure_notice] if study.erasure_notice else []
+        _store_tables(study, workspace, contents, user)
         replaced = {name: before.get(name) for name in sections if before.get(name) != sections[name]}
         audit.record("study changed", user=user, study=study, before=replaced, tables=sorted(contents))
+    if any(map(is_about_homes, contents)) and LedgerEntry.objects.exists():
+        workspace.warnings += import_string(WITHOUT_ERASED)(study)
     return workspace.warnings
 
 
@@ -102,6 +118,7 @@ def replace_study(
         checked=checked,
         seen=seen,
         accept_faults=accept_faults,
+        from_file=True,
     )
 
 
@@ -109,6 +126,8 @@ def replacement(study: Study, bundle: Bundle) -> Bundle:
     """What the study would hold if this study file replaced it."""
     from_a_run = bundle.data == bundle.settings.with_defaults()
     bundle = pipeline.fieldwork().without_collected(study, bundle)
+    if study.erase_on and not bundle.settings.study.erase_on:  # an older file must not call the erasure off
+        bundle = Bundle(with_value(bundle.data, erasure_date.KEY, str(study.erase_on)), bundle.contents)
     if from_a_run and bundle.settings.with_defaults() == Bundle(study.settings, {}).settings.with_defaults():
         # Nobody chose these defaults. Stored, they would stop a wave from following the study's design.
         return Bundle(study.settings, bundle.contents)
@@ -124,14 +143,19 @@ def put_table(
     user: User | None,
     seen: str | None = None,
     accept_faults: bool = False,
+    declared: Declaration | None = None,
 ) -> list[str]:
+    """With no `declared`, what was said of the earlier file's personal columns holds for this one."""
     paths = table_paths(study.settings)
     if table not in paths:
         raise InputError(Problem("There is no such table.", suggestion(table, paths), value=table))
     section = str(paths[table][0])
+    sections = {section: with_value(study.settings, paths[table], base_name(name))[section]}
+    if declared is not None:
+        sections["reading"] = personal_columns.with_declared(study.settings.get("reading"), table, declared)
     return revise_study(
         study=study,
-        sections={section: with_value(study.settings, paths[table], base_name(name))[section]},
+        sections=sections,
         contents={table: content},
         user=user,
         seen=seen,
@@ -183,6 +207,7 @@ def _checked(
     else:
         workspace = Workspace(bundle)
         check_change(workspace, study, stored, saved, accept_faults)
+    personal_columns.check_declared(workspace, study)
     return workspace
 
 
@@ -193,12 +218,16 @@ def _refuse_taken(name: str, study: Study | None) -> None:
         )
 
 
-def _store_tables(study: Study, workspace: Workspace, contents: Mapping[str, bytes]) -> None:
+def _store_tables(
+    study: Study, workspace: Workspace, contents: Mapping[str, bytes], user: User | None
+) -> None:
     before = list(study.tables.values_list("upload", flat=True))
     study.tables.exclude(table__in=Bundle(study.settings, {}).settings.files).delete()
     for name, content in contents.items():
         table = workspace.tables.get(name)
         shape = {"rows": len(table or []), "columns": [] if table is None else table.columns}
-        details = {"upload": uploads.store(content), **shape}
+        # A command shows no guesses, so it leaves them to the first page that does.
+        guesses = personal_columns.guesses_in(workspace, name) if user else None
+        details = {"upload": uploads.store(content), "guesses": guesses, **shape}
         study.tables.update_or_create(table=name, defaults=details)
     uploads.forget_unused(before)

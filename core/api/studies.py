@@ -14,13 +14,14 @@ from rest_framework.views import APIView
 
 from core import downloads
 from core.access import require_creator, studies_for, study_access, user_of
-from core.actions import studies
+from core.actions import personal_columns, studies
 from core.api.errors import RefusalSerializer
 from core.api.parsers import JSONParser
 from core.models import Study
 from core.problems import InputError, Problem
 from core.study_state import state_of
 from core.studyfile.bundle import Bundle, from_files
+from core.tables.personal import Declaration, is_about_homes
 
 
 class StudySerializer(serializers.ModelSerializer[Study]):
@@ -36,12 +37,21 @@ class StudyDetailSerializer(StudySerializer):
         help_text="The state of the settings and tables, for a write to name."
     )
 
+    erasure_day = serializers.DateField(
+        read_only=True, allow_null=True, help_text="When its personal data will be erased."
+    )
+
     class Meta(StudySerializer.Meta):
-        fields = [*StudySerializer.Meta.fields, "settings", "tables", "warnings", "seen"]
+        fields = [*StudySerializer.Meta.fields, "settings", "tables", "warnings", "seen", "erasure_day"]
 
     def get_tables(self, study: Study) -> dict[str, Any]:
         return {
             entry.table: {"rows": entry.rows, "columns": entry.columns, "sha256": entry.upload.sha256}
+            | (
+                {"personal": personal_columns.personal_in(study, entry)}
+                if is_about_homes(entry.table)
+                else {}
+            )
             for entry in study.tables.select_related("upload")
         }
 
@@ -49,7 +59,7 @@ class StudyDetailSerializer(StudySerializer):
         return state_of(study)
 
     def get_warnings(self, study: Study) -> list[str]:
-        return list(self.context.get("warnings", []))
+        return list(dict.fromkeys(filter(None, [*self.context.get("warnings", []), study.erasure_warning])))
 
 
 class SettingsSerializer(serializers.Serializer[Any]):
@@ -79,6 +89,8 @@ class StudyFilesSerializer(serializers.Serializer[Any]):
 
 class FileSerializer(ChangeSerializer):
     file = serializers.FileField()
+    personal = serializers.CharField(required=False, help_text="Personal columns, with commas between.")
+    not_personal = serializers.CharField(required=False, help_text="Columns that only seem personal.")
 
 
 def settings_in(request: Request) -> dict[str, Any]:
@@ -100,6 +112,13 @@ def _change_in(request: Request) -> dict[str, Any]:
     if not given.is_valid():
         raise InputError(*(Problem(str(why[0]), "Correct it.", key=key) for key, why in given.errors.items()))
     return dict(given.validated_data)
+
+
+def _declared_in(request: Request) -> Declaration | None:
+    texts = [request.data.get(key) for key in ("personal", "not_personal")]
+    if texts == [None, None]:
+        return None
+    return Declaration(*(tuple(filter(None, map(str.strip, str(text or "").split(",")))) for text in texts))
 
 
 def _saved(study: Study, warnings: list[str], status: int = 200) -> Response:
@@ -167,6 +186,7 @@ class TableView(APIView):
             table=table,
             name=file.name or table,
             content=file.read(),
+            declared=_declared_in(request),
             user=access.user,
             **_change_in(request),
         )

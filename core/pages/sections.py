@@ -1,5 +1,6 @@
 """Edit one section of a study and upload its tables."""
 
+from collections.abc import Collection
 from typing import Any
 
 from django.contrib import messages
@@ -9,15 +10,20 @@ from django.shortcuts import redirect, render
 from core import downloads
 from core.access import Access, study_access
 from core.actions.checking import Unusable
+from core.actions.personal_columns import declared_in, guesses_of, personal_in, with_declared
 from core.actions.studies import revise_study
+from core.models import Study
 from core.pages.fields import NEW_ENTRY, Field, nested, table_at
 from core.pages.kept_keys import with_kept_keys
 from core.pages.layouts import SECTIONS, Group, layout
+from core.pages.personal_columns import PersonalColumnsForm, Ticks
 from core.pages.refusals import kept_state, report_saved, status_of
 from core.problems import InputError, listing
 from core.stale import StaleWrite
-from core.study_state import state_of
+from core.study_state import state_of, table_digests
 from core.studyfile.bundle import base_name
+from core.studyfile.sections.reshaping import is_joined
+from core.tables.personal import is_about_homes
 
 
 def section(request: HttpRequest, slug: str, name: str) -> HttpResponse:
@@ -45,6 +51,7 @@ def section(request: HttpRequest, slug: str, name: str) -> HttpResponse:
         "title": SECTIONS[name][0],
         "about": SECTIONS[name][1],
         "groups": groups,
+        "ticks": _ticks(request, access.study, name, fields),
         "problems": refusal.lines() if refusal else [],
         "seen": kept_state(request, state_of(access.study, name), refusal),
         "stale": isinstance(refusal, StaleWrite),
@@ -56,6 +63,41 @@ def section(request: HttpRequest, slug: str, name: str) -> HttpResponse:
         "removable": name != "study" and name in settings,
     }
     return render(request, "core/section.html", context, status=status_of(refusal))
+
+
+def _ticks(request: HttpRequest, study: Study, name: str, fields: list[Field]) -> list[Ticks]:
+    """A tick list for each table of homes. One that has no file yet gets its list when a file is chosen."""
+    stored = {entry.table: entry for entry in study.tables.select_related("upload")}
+    tables = {entry.name: (entry.table, entry.label) for entry in fields if _takes_homes(entry)}
+    tables |= {table: (table, "Joined file") for table in stored if name == "households" and is_joined(table)}
+    found = []
+    for field_name, (table, label) in tables.items():
+        form = None
+        if entry := stored.get(table):
+            typed = (
+                None if field_name in request.FILES else PersonalColumnsForm.sent(request.POST, field_name)
+            )
+            declared = typed or declared_in(study.settings, table)
+            form = PersonalColumnsForm(field_name, entry.columns, guesses_of(study, entry), declared)
+        year = table.rpartition("_")[2]
+        title = f"{label} {year}" if year.isdecimal() else label
+        is_new_wave = name == "waves" and not year.isdecimal()
+        found.append(
+            Ticks(field_name, title, table, f"reading.{field_name if is_new_wave else table}.", form)
+        )
+    return found
+
+
+def _takes_homes(entry: Field) -> bool:
+    return bool(entry.table) and is_about_homes(entry.table.removesuffix("_None"))  # a new wave has no year
+
+
+def _with_ticks(request: HttpRequest, study: Study, reading: Any, tables: dict[str, str]) -> Any:
+    """`tables` has the table of each file's field. One whose tick list was not sent keeps its declaration."""
+    for field_name, table in tables.items():
+        declared = PersonalColumnsForm.sent(request.POST, field_name) or declared_in(study.settings, table)
+        reading = with_declared(reading, table, declared)
+    return reading
 
 
 def _groups(request: HttpRequest, name: str, settings: dict[str, Any]) -> list[Group]:
@@ -127,7 +169,10 @@ def _save(request: HttpRequest, access: Access, name: str, fields: list[Field]) 
     renamed = {entry.name: table_at(entry.path, typed) for entry in kept if entry.name in uploads}
     reading = {renamed.get(table, table): keys for table, keys in given.get("reading", {}).items()}
     section = with_kept_keys(name, given.get(name), access.study.settings.get(name))
-    sections = {name: section, "reading": others | reading or None}
+    homes = {e.name: table_at(e.path, typed) for e in kept if given and e.value and _takes_homes(e)}
+    if name == "households" and section:
+        homes |= {table: table for table in table_digests(access.study) if is_joined(table)}
+    sections = {name: section, "reading": _with_ticks(request, access.study, others | reading or None, homes)}
     title, files = SECTIONS[name][0], [entry for entry in kept if entry.table]
     if files and not given.get(name) and name not in access.study.settings and "remove" not in request.POST:
         messages.warning(
@@ -143,8 +188,15 @@ def _save(request: HttpRequest, access: Access, name: str, fields: list[Field]) 
         accept_faults="accept_faults" in request.POST,
     )
     done = f"{title}: {'removed' if 'remove' in request.POST else 'saved'}"
-    report_saved(request, done, warnings, _without_upload(files) if given and not uploads else "")
+    note = _without_upload(files) if given and not uploads else _taken_as_personal(access.study, contents)
+    report_saved(request, done, warnings, note)
     return redirect(request.path if "stay" in request.POST else access.study)
+
+
+def _taken_as_personal(study: Study, tables: Collection[str]) -> str:
+    entries = study.tables.filter(table__in=filter(is_about_homes, tables))
+    columns = dict.fromkeys(header for entry in entries for header in personal_in(study, entry))
+    return f"These columns count as personal: {listing(columns, 20)}." if columns else ""
 
 
 def _without_upload(files: list[Field]) -> str:

@@ -2,56 +2,50 @@
 
 import re
 from collections.abc import Collection, Mapping, Sequence
-from functools import lru_cache
 
 from core.problems import InputError, Problem, suggestion
 from core.tables.names import code
+from core.tables.personal import (
+    HOUSE,
+    POSITION,
+    POSTCODE,
+    TELLING,
+    TOWN,
+    USUAL,
+    WHOSE,
+    identifies,
+    looks_personal,
+)
 from core.tables.table import Table
+
+# Those from `core.tables.personal` were once defined here, and stay importable.
+__all__ = [
+    "HOUSE",
+    "LEAVE_OUT",
+    "NOT_PERSONAL",
+    "OF_SEVERAL",
+    "PARTS",
+    "PERSONAL",
+    "POSITION",
+    "POSTCODE",
+    "TELLING",
+    "TOWN",
+    "USUAL",
+    "WHOSE",
+    "Columns",
+    "find_parts",
+    "identifies",
+    "joined",
+    "looks_personal",
+]
 
 Columns = Mapping[str, Sequence[str]]
 
-POSITION = ("x", "y")
 LEAVE_OUT = "leave_out"
-PARTS = ("household_id", "name", "address", "phone", "latitude", "longitude", "interviewer", LEAVE_OUT)
-OF_SEVERAL = ("name", "address", "phone", LEAVE_OUT)
-
-HOUSE = "house_number|house_no|street_number"
-POSTCODE = (
-    "post_?code|postal_code|zip(_?code)?|postiindeks|sihtnumber|postnummer|postinumero|pasta_indekss|индекс"
-)
-TOWN = "city|town|post_town|linn|postort|postitoimipaikka|pilsēta|город"
-WHOSE = "((owner|contact|full|respondent|resident|householder)_?)?"
-# For each part, the usual headers of its pieces, in the order in which a letter prints them.
-USUAL = {
-    "name": (
-        "(first|given)_?name|eesnimi|förnamn|etunimi|vārds|имя",
-        f"{WHOSE}name|nimi|namn|фио",
-        "(last|family|sur)_?name|perekonnanimi|efternamn|sukunimi|uzvārds|фамилия",
-    ),
-    "address": (
-        "((street|postal|home)_)?address(_line)?(_?1)?|street|aadress|(gatu)?adress|(katu)?osoite|adrese|адрес",
-        HOUSE,
-        "address(_line)?_?2",
-        POSTCODE,
-        TOWN,
-    ),
-    "phone": ("(tele)?phone(_number)?|tel|telefon(nummer)?|puhelin(numero)?|tālrunis|телефон", "mobile?"),
-    "latitude": ("lat(itude)?",),
-    "longitude": ("lon(g|gitude)?|lng",),
-    "interviewer": ("interviewer",),
-}
-# Words that make any header personal, such as "Owner's e-mail".
-TELLING = re.compile(
-    r"(^|_)(e_?mail|e_?post|sähköposti|e_pasts|(tele)?phone|telefon|address|aadress|adress|osoite|adrese|адрес"
-    r"|(owner|contact|respondent|resident|first|last|sur)(_s)?_?name|latitude|longitude|gps"
-    r"|isikukood|personnummer|henkilötunnus|personas_kods|personal_(code|id|number)|national_id|ssn"
-    r"|date_of_birth|birth_?date|sünni(aeg|kuupäev)|födelsedatum|syntymäaika|dzimšanas_datums|дата_рождения"
-    r"|[^\W_]*(aadress|address|adress|osoite)|(telefoni?|puhelin|mobiili?|mobile?)_?(number|nummer|numero|nr|no)"
-    r"|mobiil(telefon)?|mobiltelefon|matkapuhelin|tālru(nis|ņa)|телефона?|tänav"
-    r"|(omaniku|vastaja|elaniku|kontaktisiku|omistajan|vastaajan|asukkaan|ägar(e|ens)?)_?(nimi|namn)"
-    r"|name_of_(the_)?(owner|respondent|resident|contact|householder)"
-    r"|(ees|perekonna|etu|suku)nimi|(för|efter)namn|uzvārds|фамилия|фио)_?\d*($|_)"
-)
+# A column that is declared personal can still be found to be the name, the address or the phone.
+PERSONAL, NOT_PERSONAL = "personal", "not_personal"
+OF_SEVERAL = ("name", "address", "phone", LEAVE_OUT, PERSONAL, NOT_PERSONAL)
+PARTS = ("household_id", "name", "address", "phone", "latitude", "longitude", "interviewer", *OF_SEVERAL[3:])
 
 
 def find_parts(table: Table, stated: Columns, analysed: Collection[str]) -> dict[str, list[str]]:
@@ -63,6 +57,7 @@ def find_parts(table: Table, stated: Columns, analysed: Collection[str]) -> dict
             raise InputError(Problem("This is one column.", "Name one.", key=part, value=", ".join(names)))
         table.require(*names)
     parts = {part: [table.find(name) or name for name in stated.get(part, ())] for part in PARTS}
+    declared = parts.pop(PERSONAL)
     for part, pieces in USUAL.items():
         free = [header for header in table.columns if not any(header in taken for taken in parts.values())]
         found = [header for piece in pieces for header in free if re.fullmatch(piece, code(header))]
@@ -72,22 +67,12 @@ def find_parts(table: Table, stated: Columns, analysed: Collection[str]) -> dict
     for part, headers in parts.items():
         # A town or a postcode can be both a line of the address and a stratum.
         for header in headers[:1] if part == "address" else headers:
-            if header in analysed and part != "household_id":
+            if header in analysed and part not in ("household_id", NOT_PERSONAL):
                 message = f"The study's analysis needs this column, so it cannot be kept apart as {part}."
                 remedy = f"Name another column as {part}, or rename this one."
                 raise InputError(Problem(message, remedy, table.name, column=header))
-    return parts
-
-
-def looks_personal(header: str) -> bool:
-    usual = (piece for pieces in USUAL.values() for piece in pieces if piece not in (POSTCODE, TOWN))
-    return bool(TELLING.search(code(header))) or any(re.fullmatch(piece, code(header)) for piece in usual)
-
-
-@lru_cache(maxsize=10_000)
-def identifies(name: str) -> bool:
-    """Whether a column or a question tells who or where the household is."""
-    return code(name) in POSITION or (code(name) != "interviewer" and looks_personal(name))
+    placed = {header for part in parts.keys() - {NOT_PERSONAL} for header in parts[part]}
+    return parts | {PERSONAL: [header for header in declared if header not in placed]}
 
 
 def joined(table: Table, part: str, headers: Sequence[str]) -> list[str]:
