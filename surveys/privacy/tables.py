@@ -2,11 +2,15 @@
 
 import csv
 import io
-from collections.abc import Collection
-from pathlib import PurePath
+import re
+from collections.abc import Collection, Iterator
+from itertools import chain
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
+from core.arrays import Mask
 from core.own_tables import stored_name
 from core.problems import InputError
 from core.studyfile.bundle import base_name
@@ -15,9 +19,11 @@ from core.tables.reader import read_table
 from core.tables.source import Reading, TableFile
 from core.tables.table import Table
 from surveys.methods.personal_columns import ANALYSIS, FEWEST_DISTINCT, Columns
+from surveys.privacy.statistical import as_statistical
 
 # Those from `personal_columns` were once defined here, and stay importable.
-__all__ = ["ANALYSIS", "FEWEST_DISTINCT", "Columns", "cells_of", "emptied"]
+__all__ = ["ANALYSIS", "FEWEST_DISTINCT", "Columns", "cells_of", "emptied", "erased_id"]
+BLOCK_ROWS = 50_000
 
 
 def cells_of(table: Table, header: str, stored: bool) -> list[str]:
@@ -26,42 +32,83 @@ def cells_of(table: Table, header: str, stored: bool) -> list[str]:
 
 
 def emptied(
-    file: TableFile, table: Table, headers: Collection[str], rows: Collection[int], by_codes: bool
+    file: TableFile,
+    table: Table,
+    headers: Collection[str],
+    rows: Collection[int],
+    by_codes: bool,
+    ids: Collection[str] = (),
+    numbered: Collection[str] = (),
 ) -> TableFile | None:
-    """A CSV file with these cells empty. None unless every other column reads exactly as it did.
+    """A file with these cells empty, and nothing but the table. None unless all else reads exactly as it did.
 
-    `by_codes` says that rules may read the codes behind value labels, which CSV cannot hold beside them.
+    Args:
+        by_codes: Rules may read the codes behind value labels, which CSV cannot hold beside them.
+        ids: Columns in which no cell is a code for no answer.
+        numbered: Those of `headers` that must stay filled and unique. They get `erased_id` of the row.
     """
-    kept, stem = [h for h in table.columns if h not in headers], PurePath(base_name(file.name)).stem
-    before = [_as_read(table, header, by_codes) for header in kept]
+    for header in ids:
+        table.identifiers(header)
+    kept = [header for header in table.columns if header not in headers]
+    chosen = np.zeros(len(table), np.bool_)
+    chosen[list(rows)] = True
+    candidates = chain(
+        _as_csv(file, table, headers, chosen, numbered),
+        [] if numbered else as_statistical(file, headers, chosen),
+    )
+    for written in candidates:
+        try:
+            again = read_table(written)
+        except InputError:
+            continue
+        if again.columns != table.columns or len(again) != len(table):
+            continue
+        for header in ids:
+            again.identifiers(header)
+        if all(_reads_alike(table, again, header, by_codes) for header in kept):
+            return written
+    return None
+
+
+def erased_id(row: int) -> str:
+    return f"erased-{row + 1}"
+
+
+def _as_csv(
+    file: TableFile, table: Table, headers: Collection[str], chosen: Mask, numbered: Collection[str]
+) -> Iterator[TableFile]:
+    """Each way to write and read it that might give the same table."""
+    stem = re.sub(r"(-hc[0-9a-f]{8})?(\.\w+)?(\.gz|\.zip)?$", "", base_name(file.name), count=1) or file.table
     for stored in (True, False):
-        columns = {header: cells_of(table, header, stored) for header in table.columns}
+        columns = {header: table.peek(header, stored) for header in table.columns}
         for header in headers:
-            for row in rows:
-                columns[header][row] = ""
+            fill = pa.array(map(erased_id, range(len(table)))) if header in numbered else ""
+            columns[header] = pc.if_else(chosen, fill, columns[header])
         text = io.StringIO()
-        csv.writer(text, lineterminator="\n").writerows([list(columns), *zip(*columns.values(), strict=True)])
+        writer = csv.writer(text, lineterminator="\n")
+        writer.writerow(columns)
+        for start in range(0, len(table), BLOCK_ROWS):  # a frame has millions
+            block = (cells[start : start + BLOCK_ROWS].to_pylist() for cells in columns.values())
+            writer.writerows(zip(*block, strict=True))
         content = text.getvalue().encode("utf-8-sig")
         # A download that came back was read without its guard, and must have one again when it next leaves.
         name = stored_name(stem, content) if has_our_columns(table.columns) else f"{stem}.csv"
-        codes = file.reading.model_dump(include={"missing", "missing_in"}, exclude_defaults=True)
+        keys = {"missing", "missing_in", "personal", "not_personal"}
         if file.shared is file.reading:
-            codes |= file.reading.model_dump(include={"value_labels", "unlabelled"}, exclude_defaults=True)
+            keys |= {"value_labels", "unlabelled"}
+        codes = file.reading.model_dump(include=keys, exclude_defaults=True)
         for decimal in dict.fromkeys([file.reading.decimal, ".", ","]):
             layout = {"encoding": "utf-8", "delimiter": ",", "header_row": 1, "decimal": decimal}
             reading = Reading.model_validate(layout | codes)
             # The household table's codes may name columns of its joined files, and hold in those too.
             shared = reading if file.shared is file.reading else file.shared
-            written = TableFile(file.table, name, content, reading, shared)
-            try:
-                again = read_table(written)
-            except InputError:
-                continue
-            if again.columns == table.columns and before == [_as_read(again, h, by_codes) for h in kept]:
-                return written
-    return None
+            yield TableFile(file.table, name, content, reading, shared)
 
 
-def _as_read(table: Table, header: str, by_codes: bool) -> tuple[object, ...]:
-    numbers = np.nan_to_num(table.numbers(header, percent="points"), nan=np.inf).tolist()
-    return cells_of(table, header, False), numbers, by_codes and cells_of(table, header, True)
+def _reads_alike(one: Table, other: Table, header: str, by_codes: bool) -> bool:
+    for stored in (False, True) if by_codes else (False,):
+        first, second = (table.peek(header, stored).cast(pa.large_string()) for table in (one, other))
+        if not first.equals(second):
+            return False
+    numbers = (table.numbers(header, percent="points") for table in (one, other))
+    return np.array_equal(next(numbers), next(numbers), equal_nan=True)

@@ -63,13 +63,12 @@ def test_a_nameless_column_is_pointed_out_and_once_named_goes_with_its_export(se
     assert "Secret" not in everything(settings) and "export.csv" not in result_files(run, True)
 
 
-def test_a_workbooks_other_sheets_go_with_the_study(settings):
+def test_a_workbooks_other_sheets_go_with_any_household(settings):
     header, *rows = csv.reader(io.StringIO(village.FILES["households.csv"]))
     book = safe_xlsx({"Homes": (header, rows), "Kontaktid": (["name"], [["Secret"]])})
     study = create_study(bundle=from_files(village.files() | {"households.csv": book}), user=None)
 
-    assert "has other sheets" in erase_household(study=study, household_id="7", user=None).left[0]
-    assert erase_study(study=study, user=None).left == []
+    assert erase_household(study=study, household_id="7", user=None).left == []
 
     assert not any(path.read_bytes() == book for path in settings.MEDIA_ROOT.glob("uploads/*/*"))
     assert energy_tj(finished(study)) == pytest.approx(village.ENERGY_TJ)

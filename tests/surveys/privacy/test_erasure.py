@@ -149,7 +149,7 @@ def test_erasing_a_study_leaves_no_trace_and_the_same_estimates(surveyed, settin
     pd.testing.assert_frame_equal(estimates(repeated), estimates(published))
 
 
-def test_erasing_a_household_spares_its_neighbour_and_says_what_is_left(surveyed, settings, page_as):
+def test_erasing_a_household_spares_its_neighbour(surveyed, settings, page_as):
     code = surveyed.cases.get(household_id="5").code
 
     erased = erase_household(study=surveyed, household_id="5", user=None)
@@ -170,7 +170,7 @@ def test_erasing_a_household_spares_its_neighbour_and_says_what_is_left(surveyed
     ):
         assert f"Secret{kind}5" not in stored and f"Secret{kind}6" in stored
     assert code not in stored
-    assert erased.left == ["The frame frame.csv lists all dwellings, and goes only with the whole study."]
+    assert erased.left == [] and "SecretListed5" not in stored
     assert set(StoredWorkspace(surveyed.runs.last()).load("sample")["name"]) == {
         "",
         *(f"SecretListed{n}" for n in (4, 6, 7)),
