@@ -64,7 +64,6 @@ class DateForm(forms.Form):
         required=False,
         label="Erase personal data on",
         input_formats=["%Y-%m-%d"],
-        error_messages={"invalid": "Write the year, month and day, as in 2030-06-30."},
         widget=forms.DateInput(attrs={"type": "date"}, format="%Y-%m-%d"),
     )
     seen = forms.CharField(required=False, widget=forms.HiddenInput)
@@ -79,7 +78,7 @@ def erasure(request: HttpRequest, slug: str) -> HttpResponse:
     try:
         if "erase_on" in request.POST:
             _plan(access, DateForm(request.POST))
-            messages.success(request, study.erasure_notice or "No erasure is planned.")
+            messages.success(request, "The date is saved." if study.erase_on else "No erasure is planned.")
             return redirect(request.path)
         if request.method == "POST":
             context["erased"] = _erase(access, request.POST)
@@ -99,9 +98,7 @@ def erasure(request: HttpRequest, slug: str) -> HttpResponse:
 
 def _plan(access: Access, form: DateForm) -> None:
     if not form.is_valid():
-        raise InputError(
-            Problem("This is no date.", DateForm.base_fields["erase_on"].error_messages["invalid"])
-        )
+        raise InputError(Problem("This is no date.", "Write the year, month and day, as in 2030-06-30."))
     given = form.cleaned_data
     plan_erasure(study=access.study, day=given["erase_on"], user=access.user, seen=form.data.get("seen"))
 
@@ -201,7 +198,7 @@ class GuessesView(APIView):
     def post(self, request: Request, slug: str) -> Response:
         """Which columns of a file seem personal. Nothing is stored."""
         study = study_access(request, slug, "fieldwork").study
-        head = _first_rows(study, "households", request.FILES.get("file"), request.data)
+        head = _first_rows(study, "households", request.FILES.get("file"), request.POST)
         return Response({"columns": head.columns, "guesses": guesses(head)})
 
 

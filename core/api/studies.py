@@ -115,7 +115,7 @@ def _change_in(request: Request) -> dict[str, Any]:
 
 
 def _declared_in(request: Request) -> Declaration | None:
-    texts = [request.data.get(key) for key in ("personal", "not_personal")]
+    texts = [request.POST.get(key) for key in ("personal", "not_personal")]
     if texts == [None, None]:
         return None
     return Declaration(*(tuple(filter(None, map(str.strip, str(text or "").split(",")))) for text in texts))

@@ -79,7 +79,7 @@ def _in_media(media: QuerySet[FormMedia], erasure: FormErasure) -> Iterator[str]
 
 
 def _in_itemsets(content: bytes, erasure: FormErasure) -> bytes:
-    header, *rows = csv_rows(content).values() or [[]]
+    header, *rows = list(csv_rows(content).values()) or [list[str]()]
     cleaned = erasure.in_choices(header, rows)
     if cleaned == rows:
         return content

@@ -97,7 +97,7 @@ def _is_due(study: Study) -> bool:
 
 def _recipients(study: Study) -> list[str]:
     """The admins who are still to be warned by mail. Django's own default for the host is no choice."""
-    has_mail = settings.EMAIL_HOST and settings.is_overridden("EMAIL_HOST")
+    has_mail = settings.EMAIL_HOST and settings.is_overridden("EMAIL_HOST")  # type: ignore[misc]
     if not has_mail or study.erasure_mailed_at or not study.erasure_warning:
         return []
     admins = study.memberships.filter(role=Role.ADMIN).values("user")

@@ -35,7 +35,8 @@ def of_sample_lists(study: Study) -> Declaration:
 
 def of_questions(forms: Iterable[tuple[FormSchema, Sequence[Source], Marks]]) -> Declaration:
     """A mapped column is personal if the export of interviews withholds its question, such as free text."""
-    personal, marked_harmless = {}, {}
+    personal: dict[str, None] = {}
+    marked_harmless: dict[str, None] = {}
     for schema, sources, marks in forms:
         reasons = reasons_in(schema, sources, marks)
         for source in sources:

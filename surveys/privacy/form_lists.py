@@ -100,7 +100,7 @@ class ListErasure:
             return self._in_xml(content, use)
         if name.endswith(".geojson"):
             return self._in_geojson(content, use)
-        header, *rows = csv_rows(content).values() or [[]]
+        header, *rows = list(csv_rows(content).values()) or [list[str]()]
         cleaned = self.in_rows(header, rows, use)
         if cleaned == rows:
             return content

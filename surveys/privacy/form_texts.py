@@ -151,7 +151,7 @@ def _change_choice(item: Element, texts: list[Element], changed: dict[str, str])
     if any(key.startswith(("label", "media", "image", "audio", "video")) for key in changed):
         for text in texts:
             text[:] = []
-            etree.SubElement(text, text.tag.removesuffix("text") + "value").text = LABEL
+            etree.SubElement(text, str(text.tag).removesuffix("text") + "value").text = LABEL
 
 
 def _without_traces(element: Element, traces: Traces) -> None:

@@ -1,7 +1,10 @@
 """A restore applies the ledger of erasures, through the real commands."""
 
 import shutil
+import sqlite3
 import zipfile
+from contextlib import closing
+from pathlib import Path
 
 import pytest
 
@@ -51,3 +54,17 @@ def test_the_ledger_is_found_or_given_and_its_lack_is_said(installation, tmp_pat
         assert "No ledger of erasures was found" in far.command("restore", backup).stderr
         assert "applied again: 1." in far.command("erase", "--ledger", ledger).stdout
         assert not holds(far, "Qzx")
+
+
+def test_a_backup_from_before_the_upgrade_gets_the_erasures_made_after_it(installation, tmp_path):
+    backup = Path(__file__).parents[1] / "stored" / "0.1" / "backup.zip"
+    installation.command("restore", backup)
+    installation.command("erase", "Village", "--household", "5")
+    (tmp_path / "second").mkdir()
+
+    with Installation(tmp_path / "second", postgres="") as second:
+        second.command("restore", backup, "--ledger", installation.home)
+
+        with closing(sqlite3.connect(second.home / "hearthcount.sqlite3")) as database:
+            erased = database.execute("SELECT household_id FROM surveys_case WHERE erased_at IS NOT NULL")
+            assert erased.fetchall() == [("5",)]

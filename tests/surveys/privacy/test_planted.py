@@ -48,7 +48,8 @@ def test_nothing_planted_is_left_of_one_household_and_then_of_any(admin_client):
     neighbours = planted.all_marked(planted.stored(), "Qzxsix")
     places = "Cell Wave Frame Swept Choice Sheet Listed Note Slip Remark Stray Photo Why Comment Arrival"
     assert {f"Qzxsix{place}" for place in places.split()} <= neighbours
-    exported = published.files.get(name="export.csv").file.read().decode()
+    with published.files.get(name="export.csv").file.open() as file:
+        exported = file.read().decode()
     assert "Qzx" not in exported and "wood_gj" in exported
 
     assert erase_household(study=study, household_id="5", user=None).left == [COORDINATES]
