@@ -9,6 +9,7 @@ from datetime import timedelta
 from celery import shared_task
 from django.utils import timezone
 
+from surveys.actions import erasing_planned
 from surveys.actions.checking import check_safely
 from surveys.checks.waking import PAUSE_SECONDS, RETRY_SECONDS, log, send_message, wake_checker
 from surveys.models import Interview
@@ -31,6 +32,11 @@ def check_waiting() -> None:
                 _failed_at[after] = time.monotonic()
 
 
+@shared_task  # type: ignore[untyped-decorator]
+def attend_to_erasure(study_id: int) -> None:
+    erasing_planned.attend(study_id)
+
+
 def _wait_out_a_rush() -> None:
     """A check costs more than a submission, and its part in the database cannot be given a low priority."""
     newest = Interview.objects.order_by("-pk").values_list("received_at", flat=True)
@@ -45,3 +51,4 @@ def sweep() -> None:
     """For what was stored while the broker was down, or just before its web process died."""
     if Interview.objects.filter(flag_count=None).exists():
         send_message()
+    erasing_planned.sweep()

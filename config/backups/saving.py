@@ -20,6 +20,7 @@ from django.utils import timezone
 
 from config.backups.layout import FORMAT, MANIFEST, file_columns, kept_models, newest
 from core.problems import InputError, Problem
+from surveys.privacy import ledger
 
 
 @dataclass(frozen=True)
@@ -74,6 +75,7 @@ def _write(archive: zipfile.ZipFile) -> Saved:
             missing.append(name)
     manifest = {"format": FORMAT, "version": version("hearthcount"), "made_at": timezone.now().isoformat()}
     manifest |= {"migrations": migrations, "rows": rows, "files": sorted(names - set(missing))}
+    manifest["ledger"] = ledger.folder_here()  # where a restore looks for later erasures
     archive.writestr(MANIFEST, json.dumps(manifest, indent=1))
     return Saved(sum(rows.values()), len(names) - len(missing), missing)
 

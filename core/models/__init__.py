@@ -2,6 +2,7 @@ from core.models.audit import AuditEvent
 from core.models.factor_trial import FactorPart, FactorTrial
 from core.models.failed_attempt import FailedAttempt
 from core.models.job import Job
+from core.models.ledger import LedgerEntry
 from core.models.membership import Membership, Role
 from core.models.run import Run, RunFile, RunInput, State
 from core.models.sent_form import SentForm
@@ -16,6 +17,7 @@ __all__ = [
     "FactorTrial",
     "FailedAttempt",
     "Job",
+    "LedgerEntry",
     "Membership",
     "Role",
     "Run",

@@ -5,8 +5,12 @@ from typing import Any
 from pydantic import BaseModel
 
 from core.studyfile.sections import Households
+from core.tables.source import Reading
 
-WITHOUT_FIELDS: dict[type[BaseModel], tuple[str, ...]] = {Households: ("join", "recode", "derive")}
+WITHOUT_FIELDS: dict[type[BaseModel], tuple[str, ...]] = {
+    Households: ("join", "recode", "derive"),
+    Reading: ("personal", "not_personal"),  # they have a tick list
+}
 
 
 def with_kept_keys(section: str, given: Any, stored: Any) -> Any:

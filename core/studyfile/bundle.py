@@ -141,7 +141,9 @@ def _parse_toml(name: str, text: bytes) -> dict[str, Any]:
         raise InputError(Problem("A study file may have 5 MB.", "Keep tables in files of their own.", name))
     utf16 = text.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
-        return tomllib.loads(text.decode("utf-16" if utf16 else "utf-8-sig"))
+        data = tomllib.loads(text.decode("utf-16" if utf16 else "utf-8-sig"))
+        day = value_at(data, ("study", "erase_on"))  # settings are stored as JSON, which has no dates
+        return dict(with_value(data, ("study", "erase_on"), str(day))) if day else data
     except UnicodeDecodeError as error:
         row = text[: error.start].count(b"\n") + 1
         raise InputError(Problem("This is not UTF-8 text.", "Save the file as UTF-8.", name, row)) from None

@@ -52,6 +52,16 @@ class Reading(Recorded):
         title="Columns read as codes",
         description="In SPSS and Stata files, these columns' value labels are passed over.",
     )
+    personal: list[CellValue] = Field(
+        default_factory=list,
+        title="Personal columns",
+        description="Exports leave them out. Erasure empties them.",
+    )
+    not_personal: list[CellValue] = Field(
+        default_factory=list,
+        title="Columns that only seem personal",
+        description="Others are left to a guess.",
+    )
 
 
 @dataclass(frozen=True)

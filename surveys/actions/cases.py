@@ -11,7 +11,7 @@ from django.db.models import Q, QuerySet
 
 from core.access import RIGHTS, Access
 from core.actions import audit
-from core.models import AuditEvent, Study
+from core.models import Study
 from core.problems import InputError, Problem, listing
 from core.stale import StaleWrite
 from core.studyfile.validation import parse
@@ -26,8 +26,10 @@ from surveys.forms.mapping import claimed_household
 from surveys.methods.personal import PARTS, Columns
 from surveys.methods.sample import household_table, outcomes
 from surveys.models import Case, FormVersion, Interview, ReviewState
+from surveys.privacy.declarations import LOADED as LOADED
+from surveys.privacy.declarations import declared_for_cases
+from surveys.privacy.declarations import stated_columns as stated_columns
 
-LOADED = "cases loaded"
 IDS_PER_QUERY = 900  # the oldest SQLite that Django supports takes 999 values
 
 
@@ -80,18 +82,14 @@ def cases_from_households(*, study: Study, user: User | None, unanswered_only: b
         remedy = "Write no or unknown in the column responded, or make cases of all households."
         raise InputError(Problem("No household is waiting to answer.", remedy, table.name))
     earlier = stated_columns(study)
-    stated = remembered(table, {part: earlier[part] for part in earlier.keys() - {"household_id"}}, {})
+    declared = declared_for_cases(study.settings, "households", table.columns)
+    stated = remembered(table, {part: earlier[part] for part in earlier.keys() - {"household_id"}}, declared)
     sample = read_sample_list(
         table.take(wanted) if unanswered_only else table, workspace.settings, stated, None
     )
     # Whether a case responded is for its fieldwork to say.
     sample = replace(sample, register={k: v for k, v in sample.register.items() if k != "responded"})
     return _load(study, sample, {}, user, file=table.name, columns=earlier, unanswered_only=unanswered_only)
-
-
-def stated_columns(study: Study) -> dict[str, list[str]]:
-    event = AuditEvent.objects.filter(study=study, action=LOADED).order_by("pk").last()
-    return dict(event.details["columns"]) if event else {}
 
 
 @transaction.atomic

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from django.db import connection, models
+from django.utils import timezone
 
 from core.models import Study
 from core.tables.names import code
@@ -13,6 +14,7 @@ from surveys.exchange.sample_list import SampleList
 from surveys.methods.personal import identifies
 from surveys.models import Case, Contact
 from surveys.models.case import new_code
+from surveys.privacy.scope import Scope
 
 
 @dataclass(frozen=True)
@@ -34,12 +36,16 @@ def store(study: Study, sample: SampleList, people: Mapping[str, int]) -> Stored
     personal = {key for key in held if code(key) in apart}
 
     erased = set(study.cases.exclude(erased_at=None).values_list("household_id", flat=True))
+    in_ledger, erased_before = Scope.of_households(study), []
     new, updates, changed = [], [], {}
     for household, name, *values in zip(
         sample.ids, sample.interviewers, *sample.register.values(), strict=True
     ):
         given = dict(zip(keys, values, strict=True))
         if household not in before:
+            if in_ledger.has(household):  # it was erased from a table or the frame before it had a case
+                given = _without(given, set(filter(identifies, given)))
+                erased_before.append(household)
             new.append((study.pk, household, new_code(), json.dumps(given), people.get(name)))
             continue
         pk, old, assigned = before.pop(household)
@@ -54,6 +60,7 @@ def store(study: Study, sample: SampleList, people: Mapping[str, int]) -> Stored
             updates.append((json.dumps(_without(old, personal)), assigned, pk))
 
     _insert(Case, ["study_id", "household_id", "code", "register", "interviewer_id"], new)
+    study.cases.filter(household_id__in=erased_before).update(erased_at=timezone.now())
     with connection.cursor() as cursor:
         sql = f"UPDATE {Case._meta.db_table} SET register = %s, interviewer_id = %s WHERE id = %s"
         cursor.executemany(sql, updates)

@@ -13,6 +13,7 @@ from core.actions.people import find_user
 from core.api.inputs import Input
 from core.problems import InputError, Problem, listing
 from core.studyfile.bundle import base_name
+from core.tables.personal import Declaration
 from core.tables.source import Reading, TableFile
 from surveys.actions.cases import Loaded, assign, load_cases, share_evenly
 from surveys.exchange.sample_list import LONGEST
@@ -65,6 +66,8 @@ class SampleListSerializer(Input):
     longitude = _text()
     interviewer = _text("The header of the usernames.")
     leave_out = _text("Headers of columns that are not to be stored.")
+    personal = _text("Headers of personal columns. Those that are no part of the contact are not stored.")
+    not_personal = _text("Headers of columns that only seem personal. They are kept for analysis.")
     encoding = _text()
     delimiter = _text()
     decimal = _text()
@@ -72,16 +75,19 @@ class SampleListSerializer(Input):
     header_row = serializers.IntegerField(required=False, allow_null=True, min_value=1)
 
 
-def load_sent(access: Access, data: Any) -> Loaded:
+def load_sent(access: Access, data: Any, ticked: Declaration | None = None) -> Loaded:
     given = SampleListSerializer.read(data)
     try:
-        reading = Reading(**{key: given[key] for key in Reading.model_fields if given.get(key)})
+        reading = Reading(
+            **{key: given[key] for key in Reading.model_fields if given.get(key) and key not in PARTS}
+        )
     except ValidationError as error:
         problems = (Problem(f"{e['msg']}.", "Correct it.", key=str(e["loc"][0])) for e in error.errors())
         raise InputError(*problems) from None
     texts = {part: given.get(part, "") for part in PARTS}
     split = {part: text.split(",") if part in OF_SEVERAL else [text] for part, text in texts.items()}
     columns = {part: [name.strip() for name in names if name.strip()] for part, names in split.items()}
+    columns |= ticked.as_keys() if ticked else {}
     file = TableFile("cases", base_name(given["file"].name), given["file"].read(), reading)
     return load_cases(study=access.study, file=file, user=access.user, columns=columns)
 

@@ -17,6 +17,7 @@ from django.views.decorators.http import require_POST
 from core.access import Access, study_access
 from core.pages.entered import keep_entered, take_entered
 from core.pages.fields import Field, fields_of
+from core.pages.personal_columns import PersonalColumnsForm, Ticks
 from core.pages.refusals import refusal_as_message
 from core.problems import InputError, Problem, listing
 from core.stale import StaleWrite
@@ -137,8 +138,9 @@ def load(request: HttpRequest, slug: str) -> HttpResponse:
                     study=access.study, user=access.user, unanswered_only=which != "all"
                 )
             else:
-                filled = {key: value for key, value in request.POST.items() if value}
-                loaded = inputs.load_sent(access, filled | request.FILES.dict())
+                filled = {key: value for key, value in request.POST.items() if value and "-" not in key}
+                ticked = PersonalColumnsForm.sent(request.POST, "file")
+                loaded = inputs.load_sent(access, filled | request.FILES.dict(), ticked)
         except InputError as error:
             problems = error.lines()
         else:
@@ -152,6 +154,7 @@ def load(request: HttpRequest, slug: str) -> HttpResponse:
     }
     households = access.study.tables.filter(table="households").first()
     context |= {"access": access, "problems": problems, "households": households}
+    context["ticks"] = Ticks("file", "Sample list", "cases", "", None)
     return render(request, "surveys/cases/load.html", context, status=400 if problems else 200)
 
 
@@ -159,7 +162,8 @@ def _report(request: HttpRequest, loaded: Loaded) -> None:
     lines = [f"{counted(loaded.added)} added, {loaded.updated:,} updated."]
     if loaded.linked:
         lines.append(f"Interviews that now have their case: {loaded.linked:,}.")
-    taken = [f"{COLUMNS[part][0].lower()}: {listing(headers)}" for part, headers in loaded.columns.items()]
+    titles = {part: title.lower() for part, (title, _) in COLUMNS.items()}
+    taken = [f"{titles.get(p, p.replace('_', ' '))}: {listing(names)}" for p, names in loaded.columns.items()]
     lines.append(f"Columns taken as {'; '.join(taken)}.")
     lines.append(f"Kept for analysis, in the register: {listing(loaded.register, 40) or 'no column'}.")
     messages.success(request, "\n".join(lines))

@@ -10,6 +10,7 @@ from core.pipeline import Collected
 from core.problems import Problem, listing
 from core.studyfile.bundle import Bundle, base_name
 from core.tables.names import code
+from core.tables.personal import Declaration
 from core.warnings import FIELDWORK_LEFT_OUT, FIELDWORK_MERGED
 from surveys.exchange.overlay import Household, Overlay
 from surveys.exchange.reshaped import with_reshaping
@@ -20,6 +21,7 @@ from surveys.methods.origins import TITLES, generated_name
 from surveys.methods.personal import POSITION, identifies
 from surveys.models import FormVersion, Outcome, ReviewState
 from surveys.privacy.answers import POSITIONS
+from surveys.privacy.declarations import of_questions, of_sample_lists, with_declarations
 from surveys.privacy.withholding import suggests_identity
 
 PERSONAL_TYPES = (*POSITIONS, "binary")
@@ -67,7 +69,9 @@ def collected(study: Study, bundle: Bundle, rehearsal: bool = False) -> Collecte
         message = "These interviews are of a form that maps no fuel, so their households would burn nothing"
         remedy = f"Map a question to {FUEL} and publish the form again, or withdraw their approval."
         problems.append(Problem(f"{message}: {listing(forms.fuelless)}.", remedy))
-    return Collected(result.bundle, list(dict.fromkeys([*warnings, *result.warnings])), problems)
+    declared = (of_sample_lists(study), forms.declared())
+    made = with_declarations(result.bundle, bundle, _generated(study, result.bundle), *declared)
+    return Collected(made, list(dict.fromkeys([*warnings, *result.warnings])), problems)
 
 
 def as_given(study: Study, bundle: Bundle) -> Collected:
@@ -154,6 +158,10 @@ class Forms:
             else:
                 usable.append(source)
         return usable
+
+    def declared(self) -> Declaration:
+        """Which of the mapped columns are personal."""
+        return of_questions((self.schemas[pk], self.sources[pk], self.marks[pk]) for pk in self.schemas)
 
     def answered(self, case: Household, interview: int, version: int, answers: dict[str, str]) -> Household:
         if not any(source.target == FUEL for source in self.sources[version]):

@@ -12,10 +12,12 @@ from core.studyfile.schema import Settings
 from core.studyfile.sections import HOUSEHOLD_COLUMNS
 from core.tables.grid import Cells, matches
 from core.tables.ids import has_id, with_id
+from core.tables.names import code
 from core.tables.numerals import Numerals
+from core.tables.personal import guesses
 from core.tables.table import Table
 from surveys.methods.lookalikes import point_out_lookalikes
-from surveys.methods.personal import LEAVE_OUT, Columns, find_parts, joined, looks_personal
+from surveys.methods.personal import LEAVE_OUT, NOT_PERSONAL, PERSONAL, POSITION, Columns, find_parts, joined
 
 LONGEST = {"household_id": 200, "name": 200, "address": 500, "phone": 100}
 MEASURES = ("heated_area_m2", "degree_days", "x", "y")
@@ -62,8 +64,9 @@ def read_sample_list(
     if parts["interviewer"] and usernames is not None:
         interviewers = _interviewers(table, parts["interviewer"][0], usernames)
 
-    taken = {header for headers in parts.values() for header in headers}
-    doubtful = [h for h in table.columns if h not in taken and h not in names and looks_personal(h)]
+    taken = {header for part in parts.keys() - {NOT_PERSONAL} for header in parts[part]}
+    settled = {*taken, *names, *parts[NOT_PERSONAL]}
+    doubtful = [h for h in guesses(table) if h not in settled and code(h) not in POSITION]
     apart = [h for h in table.columns if (h in taken and h not in names) or h in doubtful]
     register = {
         names.get(header, header): _values(table, header, names.get(header, ""), settings)
@@ -77,7 +80,7 @@ def read_sample_list(
     if doubtful:
         warnings.append(
             f"These columns look personal, and were left out: {listing(doubtful)}. If one is the name, the "
-            "address or the phone, say so and load the list again. If it is not personal, rename it."
+            "address or the phone, say so and load the list again. If it is not personal, untick it."
         )
     return SampleList(ids.tolist(), contact, register, interviewers, apart, parts, warnings)
 
@@ -155,7 +158,13 @@ def _with_point(text: str, number: float) -> str:
 
 def remembered(table: Table, earlier: Columns, stated: Columns) -> Columns:
     """What was stated now, and otherwise at an earlier load, as far as this file has those columns."""
-    now = {table.find(name) for names in stated.values() for name in names}
+    # To tick a column does not end its part as the name or the phone.
+    now = {table.find(name) for part in stated.keys() - {PERSONAL} for name in stated[part]}
+    ticked = set(map(table.find, stated.get(PERSONAL, [])))
+    earlier = {
+        **earlier,
+        NOT_PERSONAL: [n for n in earlier.get(NOT_PERSONAL, []) if table.find(n) not in ticked],
+    }
     kept = {
         part: [name for name in names if table.has(name) and table.find(name) not in now]
         for part, names in earlier.items()
@@ -163,6 +172,11 @@ def remembered(table: Table, earlier: Columns, stated: Columns) -> Columns:
     left_out = [*kept.get(LEAVE_OUT, []), *stated.get(LEAVE_OUT, [])]
     # A personal column that another has replaced is still personal.
     left_out += [
-        name for part in stated if part not in ("household_id", LEAVE_OUT) for name in kept.get(part, [])
+        name
+        for part in stated
+        if part not in ("household_id", LEAVE_OUT, PERSONAL, NOT_PERSONAL)
+        for name in kept.get(part, [])
     ]
-    return {part: names for part, names in {**kept, **stated, LEAVE_OUT: left_out}.items() if names}
+    declared = {part: [*kept.get(part, []), *stated.get(part, [])] for part in (PERSONAL, NOT_PERSONAL)}
+    in_force = {**kept, **stated, **declared, LEAVE_OUT: left_out}
+    return {part: names for part, names in in_force.items() if names}

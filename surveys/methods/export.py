@@ -40,6 +40,8 @@ def export(workspace: Workspace) -> None:
                 f"The export leaves out these columns as personal data: {listing(answers.personal)}."
             )
         )
+    for text in answers.unheeded:
+        workspace.warn(warnings.EXPORT_WITHOUT_PERSONAL(text))
     if answers.left_out:
         workspace.warn(
             warnings.EXPORT_WITHOUT_COLUMNS(

@@ -9,12 +9,13 @@ import pandas as pd
 from core.arrays import Floats, Mask, Texts
 from core.problems import InputError
 from core.tables.names import code
+from core.tables.personal import guesses
 from core.workspace import Workspace
 from surveys.methods.design import Design
 from surveys.methods.export_files import Dataset
 from surveys.methods.export_script import Names
 from surveys.methods.gaps import Outcomes
-from surveys.methods.personal_columns import Columns
+from surveys.methods.personal_columns import Columns, unheeded
 from surveys.methods.variables import Variables
 
 IDENTIFIER = re.compile(r"0\d+|\d{16,}")  # as a number it would lose digits
@@ -29,6 +30,7 @@ class Answers:
         self.names = Names()
         self.left_out: list[str] = []
         self.personal: list[str] = []
+        self.unheeded: list[str] = []
 
     def add_all(self) -> None:
         assert self._settings.households is not None
@@ -38,7 +40,9 @@ class Answers:
         ]
         numeric = set(map(self._key, measured))
         asked = numeric | {self._key(name) for e in estimates for name in e.names}
-        privacy = Columns.of(self._settings.model_dump(mode="json", exclude_defaults=True), ())
+        privacy = Columns.of(self._settings.model_dump(mode="json", exclude_defaults=True), (), "households")
+        privacy = privacy.with_guesses(guesses(table))
+        self.unheeded = unheeded(self._settings.model_dump(include={"reading"}), privacy, table.columns)
         for header in table.columns:
             if header in (table.find(self._settings.households.id_name), table.find("responded")):
                 continue

@@ -28,6 +28,7 @@ from surveys.methods.sample import household_table
 from surveys.methods.sampling.agreement import TWO_STAGES, TWO_STAGES_REMEDY
 from surveys.methods.sampling.frame import DESIGNED, stratum_columns
 from surveys.methods.sampling.reserve import drawn_within, with_reserve
+from surveys.privacy.declarations import declared_for_cases
 
 VARIABLES = {"wood_gj": "Wood use", "pm25_kg": "PM2.5"}
 OURS = Reading(encoding="utf-8", delimiter=",", header_row=1)
@@ -87,7 +88,12 @@ def make_cases(
     inside = sample["released"] == "yes"
     warnings = _fill_design(study, settings, user)
     if (new := inside & ~known).any():
-        stated = {**(columns or {}), "household_id": ["household_id"]}
+        declared = declared_for_cases(study.settings, "frame", list(sample.columns))
+        stated = {
+            **declared,
+            **{p: n for p, n in (columns or {}).items() if n},
+            "household_id": ["household_id"],
+        }
         loaded = load_cases(study=study, file=_as_list(sample[new]), user=user, columns=stated)
         warnings += [] if known.any() else loaded.warnings
     if known.any():  # their chances change, while a phone number mended since then must stay

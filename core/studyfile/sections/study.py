@@ -1,10 +1,18 @@
 """The study itself."""
 
+from datetime import date
 from typing import Annotated, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
-from core.studyfile.sections.base import Section, Text, Year, check_span
+from core.studyfile.sections.base import Section, SettingError, Text, Year, check_span
+
+
+def _as_day(given: object) -> str:
+    try:
+        return date.fromisoformat(str(given)).isoformat()
+    except ValueError:
+        raise SettingError("This is no date.", "Write the year, month and day, as in 2030-06-30.") from None
 
 
 class Study(Section):
@@ -23,6 +31,11 @@ class Study(Section):
     )
     synthetic: bool = Field(
         default=False, title="Synthetic data", description="Marks every result as invented."
+    )
+    erase_on: Annotated[str, BeforeValidator(_as_day)] | None = Field(
+        default=None,
+        title="Erase personal data on",
+        description="Such as 2030-06-30. Only an admin changes it.",
     )
 
     @model_validator(mode="after")
