@@ -3,6 +3,7 @@ from core.models.audit import AuditEvent
 from core.models.factor_trial import FactorPart, FactorTrial
 from core.models.failed_attempt import FailedAttempt
 from core.models.job import Job
+from core.models.ledger import LedgerEntry
 from core.models.membership import Membership, Role
 from core.models.pending_deletion import PendingDeletion
 from core.models.run import Run, RunFile, RunInput, State
@@ -24,6 +25,7 @@ __all__ = [
     "FactorTrial",
     "FailedAttempt",
     "Job",
+    "LedgerEntry",
     "Membership",
     "PendingDeletion",
     "Role",
