@@ -25,6 +25,7 @@ migration = importlib.import_module("core.migrations.0005_defaults_in_runs")
 later_migration = importlib.import_module("core.migrations.0006_method_of_earlier_runs")
 keys_migration = importlib.import_module("core.migrations.0011_later_keys_in_runs")
 survey_migration = importlib.import_module("core.migrations.0013_survey_keys_in_runs")
+grid_migration = importlib.import_module("core.migrations.0020_grid_and_privacy_keys_in_runs")
 # No one section is at fault, so it can be stored. Only calibrating shows that the bounds cannot be kept.
 UNREACHABLE = {"calibration": {"totals": "totals.csv", "method": "logit", "bounds": [0.9, 1.1]}}
 TOTALS = b'variable,level,total\nregion,North,500\nregion,"South, coast",300\n'
@@ -138,6 +139,7 @@ def test_the_migration_writes_the_first_releases_defaults_into_a_published_run(r
 def test_the_migration_leaves_out_no_default():
     for given in (once.demo().bundle.data, tomllib.loads(whole_study.FILES["study.toml"])):
         migrated = survey_migration.with_keys(keys_migration.with_keys(migration.with_defaults(given)))
+        migrated = grid_migration.with_keys(migrated)
         if "method" not in given.get("imputation", {}):
             migrated["imputation"] |= {"method": "like_households", "least_donors": 5}
         migrated["emissions"]["nearest_fuel"] = True
