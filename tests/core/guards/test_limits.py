@@ -1,4 +1,4 @@
-"""The limits that docs/security.md states."""
+"""The limits that docs/operations.md states."""
 
 import io
 import zipfile
