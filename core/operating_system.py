@@ -46,6 +46,12 @@ def flush_to_disk(file: Path) -> None:
             os.close(descriptor)
 
 
+def flush_all_to_disk() -> None:
+    """Windows has no such call for ordinary users, and writes its cache out within seconds."""
+    if not WINDOWS:
+        os.sync()
+
+
 def folder_for_sockets() -> str:
     """A socket's path may have about 100 bytes, which a deep TMPDIR would exceed."""
     return tempfile.gettempdir() if len(tempfile.gettempdir()) < 70 or WINDOWS else "/tmp"

@@ -1,4 +1,3 @@
-import os
 import sys
 from pathlib import Path
 from typing import Any
@@ -7,6 +6,7 @@ from django.core.management.base import BaseCommand, CommandParser
 
 from config.backups.restoring import restore
 from config.management.commands.erase import read_ledger, report
+from core.operating_system import flush_all_to_disk
 from core.problems import InputError
 from surveys.actions.erasing_again import apply_ledger
 from surveys.actions.erasing_planned import restart_notices
@@ -49,7 +49,7 @@ class Command(BaseCommand):
                 f"If anything was, give the ledger before the service is used: {REMEDY}",
                 file=sys.stderr,
             )
-        os.sync()
+        flush_all_to_disk()
 
 
 def _entries_in(files: dict[str, bytes]) -> list[erasures.Entry]:
