@@ -3,16 +3,16 @@
 It is the one change ever made to a submission. It goes in steps, so an interrupted one is simply repeated.
 """
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from datetime import datetime
 
 from django.contrib.auth.models import User
 from django.db import connection, transaction
 from django.utils import timezone
-from lxml import etree
 
-from core.actions import audit, uploads
+from core.actions import audit
 from core.actions.personal_columns import declared_in
 from core.models import LedgerEntry, Study
 from core.models.run import UNFINISHED
@@ -22,29 +22,23 @@ from core.tables.names import code
 from core.tables.personal import guess
 from surveys.actions.backcheck_answers import erase_back_checks
 from surveys.actions.checking import check_safely
+from surveys.actions.erasing_answers import GONE as GONE
+from surveys.actions.erasing_answers import KeptAnswers, erase_interview, is_whole
 from surveys.actions.erasing_files import FileErasure, may_be_personal
 from surveys.actions.erasing_forms import erase_in_forms, names_in_forms
 from surveys.actions.erasing_texts import erase_in_texts
-from surveys.checks.conduct import erase_traces
-from surveys.checks.revision import REMOVED
 from surveys.exchange.collected import Forms
-from surveys.forms.answers import Answers, flatten, question_path, to_tree
-from surveys.forms.breaches import flag
 from surveys.forms.mapping import LINK, claimed_household
-from surveys.forms.safe_xml import parse_xml
-from surveys.forms.schema import FormSchema
 from surveys.methods.personal_columns import Columns
-from surveys.models import Attachment, Case, Contact, Correction, Interview, UnfinishedResponse, Visit
+from surveys.models import Case, Contact, Interview, UnfinishedResponse, Visit
 from surveys.models.case import new_code
 from surveys.privacy import ledger
-from surveys.privacy.answers import survives
 from surveys.privacy.declarations import of_sample_lists, stated_columns
 from surveys.privacy.form_lists import ListErasure
 from surveys.privacy.homes import needed_in
 from surveys.privacy.scope import COPIES, EVERYWHERE, QUESTIONS, Scope
 
 BATCH, REGISTERS_READ = 200, 1000
-GONE = "Erased."
 
 
 @dataclass(frozen=True)
@@ -64,6 +58,24 @@ def erase_household(
 
 def erase_study(*, study: Study, user: User | None, also: Collection[str] = ()) -> Erased:
     return _erase_anew(study, None, user, also)
+
+
+def erase_if_overtaken(*, interview: Interview, finished_at: datetime) -> None:
+    """For an interview that lay unsent on a tablet while its household, or the whole study, was erased.
+
+    One that was finished after the erasure stays whole, and is flagged: the household has answered anew.
+    """
+    study, case = interview.study, interview.case
+    is_of_erased_case = case and case.erased_at and case.erased_at >= finished_at
+    is_overtaken = (
+        is_of_erased_case or study.events.filter(action="study erased", at__gte=finished_at).exists()
+    )
+    if not (is_overtaken and is_whole(interview)):
+        return
+    check_safely(interview.pk)  # its last chance to have calculations applied
+    Erasure(study, Scope.of_entries(study, ledger.entries_of(study))).in_interviews([interview.pk])
+    audit.record("late interview erased", user=None, study=study, interview=interview.pk)
+    transaction.on_commit(empty_write_ahead_log)
 
 
 def _erase_anew(study: Study, only: str | None, user: User | None, also: Collection[str]) -> Erased:
@@ -157,21 +169,26 @@ class Erasure:
             erase_in_texts(study, self._files.traces, self._files.runs)
         study.refresh_from_db()
         left += self._in_cases()
-        interview_ids, interviews, files = self._interview_ids(), 0, 0
-        for start in range(0, len(interview_ids), BATCH):
-            with _locked(study):
-                forms = Forms(study)
-                kept = {version: self._kept_answers(forms, version) for version in forms.schemas}
-                batch = Interview.objects.filter(pk__in=interview_ids[start : start + BATCH])
-                for interview in batch.select_for_update():
-                    interviews += _is_whole(interview)
-                    files += _erase_interview(interview, kept)
+        interviews, files = self.in_interviews(self._interview_ids())
         back_check_ids = self._back_check_ids()
         for start in range(0, len(back_check_ids), BATCH):
             batch_ids = back_check_ids[start : start + BATCH]
             files += erase_back_checks(study, study.back_checks.filter(pk__in=batch_ids))
         transaction.on_commit(empty_write_ahead_log)
         return Erased(len(self._case_ids), interviews, files, left)
+
+    def in_interviews(self, ids: list[int]) -> tuple[int, int]:
+        """Returns how many of them still had personal data, and how many files went."""
+        interviews, files = 0, 0
+        for start in range(0, len(ids), BATCH):
+            with _locked(self._study):
+                forms = Forms(self._study)
+                kept = {version: self._kept_answers(forms, version) for version in forms.schemas}
+                batch = Interview.objects.filter(pk__in=ids[start : start + BATCH])
+                for interview in batch.select_for_update():
+                    interviews += is_whole(interview)
+                    files += erase_interview(interview, kept)
+        return interviews, files
 
     def _mapped(self) -> list[str]:
         sources = Forms(self._study).mappings.values()
@@ -248,7 +265,7 @@ class Erasure:
             left.append(may_be_personal("The cases keep", unclear))
         return left
 
-    def _kept_answers(self, forms: Forms, version: int) -> "_KeptAnswers":
+    def _kept_answers(self, forms: Forms, version: int) -> KeptAnswers:
         schema = forms.schemas[version]
         marked = self._marked(schema.questions)
         links = {source.path for source in forms.mappings[version] if source.target == LINK}
@@ -261,27 +278,7 @@ class Erasure:
                 marked.add(source.path)
             elif source.path not in marked and not schema.questions[source.path].choices:
                 analysed.add(source.path)  # a later analysis may ask for it
-        return _KeptAnswers(schema, links, analysed, marked)
-
-
-@dataclass(frozen=True)
-class _KeptAnswers:
-    """Of one version of a form, by path."""
-
-    schema: FormSchema
-    links: Collection[str]
-    analysed: Collection[str]
-    marked: Collection[str]
-
-    def of(self, path: str, answer: str, in_force: Answers) -> str:
-        """An analysed answer that was since corrected is judged like any other: it may have been a name."""
-        counts = question_path(path) in self.analysed and in_force.get(path) == answer
-        kept = counts or answer == REMOVED or survives(self.schema, self.links, path, answer, self.marked)
-        return answer if kept else ""
-
-    def of_all(self, answers: Answers, in_force: Answers) -> Answers:
-        """Every path stays, since the paths tell how many entries a repeat has."""
-        return {path: self.of(path, answer, in_force) for path, answer in answers.items()}
+        return KeptAnswers(schema, links, analysed, marked)
 
 
 def _refuse_during_run(study: Study) -> None:
@@ -308,40 +305,6 @@ def _erase_cases(ids: Collection[int], columns: Columns, scope: Scope) -> set[st
         case.save(update_fields=["register", "code", "erased_at"])
         kept |= {key for key, cell in case.register.items() if cell and own.personal(key)}
     return kept
-
-
-def _is_whole(interview: Interview) -> bool:
-    """Whether it was never erased, or something has arrived since."""
-    return (
-        not interview.erased_at or interview.submissions.filter(received_at__gt=interview.erased_at).exists()
-    )
-
-
-def _erase_interview(interview: Interview, kept: Mapping[int, _KeptAnswers]) -> int:
-    """Returns how many files went. Each hash stays that of the original, so a resend adds nothing."""
-    for submission in interview.submissions.all():
-        own = kept[submission.version_id]
-        answers = own.of_all(flatten(parse_xml(bytes(submission.xml)), own.schema), interview.answers)
-        submission.xml = etree.tostring(to_tree(answers, own.schema), encoding="utf-8")
-        submission.notes = [GONE for _ in submission.notes]
-        submission.save(update_fields=["xml", "notes"])
-        for each in submission.corrections.all():
-            before, after = (own.of(each.path, text, interview.answers) for text in (each.before, each.after))
-            Correction.objects.filter(pk=each.pk).update(before=before, after=after, reason=GONE)
-    erase_traces(interview)
-    interview.events.exclude(comment="").update(comment=GONE)
-    interview.answers = kept[interview.version_id].of_all(interview.answers, interview.answers)
-    interview.flags = [each | {"message": GONE} for each in interview.flags]
-    if interview.flag_count is None:
-        interview.flags.append(flag("rule", "It was erased before it could be checked."))
-    interview.flag_count = len(interview.flags)
-    interview.erased_at = timezone.now() if _is_whole(interview) else interview.erased_at
-    interview.save(update_fields=["answers", "flags", "flag_count", "erased_at"])
-    attached = Attachment.objects.filter(submission__interview=interview)
-    used = set(attached.values_list("upload", flat=True))
-    attached.delete()
-    uploads.forget_unused(used)
-    return len(used)
 
 
 def empty_write_ahead_log() -> None:

@@ -132,9 +132,8 @@ class InterviewDeliveryView(APIView):
         # Any case of the study: it may have been reassigned while the tablet was offline.
         case = find_case(access.study, given["household_id"])
         author, channel = _author(access, given["author"]), Channel(given["channel"])
-        return deliver(
-            request, access.study, author, channel, case, seen=given["seen"], paradata=given["paradata"]
-        )
+        about = {name: given[name] for name in ("seen", "paradata", "finished_at")}
+        return deliver(request, access.study, author, channel, case, **about)
 
 
 class VisitDeliveryView(APIView):

@@ -123,6 +123,9 @@ class SentInterviewSerializer(SentAnswersSerializer):
     author = s.CharField(default="", allow_blank=True, help_text="Who made it, if not the sender.")
     channel = s.ChoiceField([Channel.TABLET.value, Channel.PAPER.value], default=Channel.TABLET.value)
     paradata = s.CharField(default="", allow_blank=True, help_text="Its times and positions, as JSON.")
+    finished_at = s.DateTimeField(
+        default=None, help_text="If its household was erased since, the interview is erased as it arrives."
+    )
 
 
 class DeliveryReceiptSerializer(Serializer):

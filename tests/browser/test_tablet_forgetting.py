@@ -80,7 +80,7 @@ def test_erasing_the_study_empties_the_tablet_and_a_finished_interview_still_arr
     tablet.sees("the household's personal data was erased: 1")
     tablet.unsent(0)
     assert not [text for text in ("Põllu", "Kase", "Järve", ">418.0<", ">317.0<") if text in held(tablet)]
-    assert Interview.objects.get().answers["area"] == "317.0"
+    assert Interview.objects.get().answers["area"] == "317.0" and Interview.objects.get().erased_at
 
 
 def test_a_withdrawn_interviewer_loses_the_addresses_and_keeps_unsent_work(tablet, network, site, inspect):

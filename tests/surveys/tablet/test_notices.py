@@ -4,9 +4,10 @@ import pytest
 from django.test import Client
 
 from core.actions.people import grant_role, withdraw_role
-from surveys.actions.erasing import erase_household
-from surveys.models import Visit
-from tests.surveys.tablet.test_api import API, version, visit  # noqa: F401
+from surveys.actions.erasing import erase_household, erase_study
+from surveys.models import Attachment, Interview, Visit
+from tests import fieldwork
+from tests.surveys.tablet.test_api import API, send, version, visit  # noqa: F401
 
 pytestmark = pytest.mark.usefixtures("version")
 
@@ -69,3 +70,27 @@ def test_a_visit_that_arrives_after_the_erasure_loses_its_note(study, tablet):
     erase_household(study=study, household_id="5", user=None)
     assert visit(tablet, note="Ask for Zebulon").status_code == 201
     assert (Visit.objects.get().outcome, Visit.objects.get().note) == ("refused", "")
+
+
+@pytest.mark.parametrize("whole_study", [False, True])
+@pytest.mark.parametrize(
+    ("finished_at", "is_erased"), [("2020-01-01T10:00Z", True), ("2999-01-01T10:00Z", False)]
+)
+def test_an_interview_from_before_an_erasure_is_erased_as_it_arrives(
+    study, tablet, whole_study, finished_at, is_erased
+):
+    form = study.questionnaires.get().latest()
+    xml = fieldwork.xml(form, fieldwork.ANSWERS | {"photo": "zebulon.jpg"})
+    if whole_study:
+        erase_study(study=study, user=None)
+    else:
+        erase_household(study=study, household_id="5", user=None)
+
+    for files in ({}, {"zebulon.jpg": b"1"}, {"zebulon.jpg": b"1"}):
+        sent = send(tablet, xml, files, household_id="5", finished_at=finished_at)
+        assert sent.status_code == 201 and sent.json()["files"] == dict.fromkeys(files, 1)
+
+    interview = Interview.objects.get()
+    assert interview.answers["area"] == fieldwork.ANSWERS["area"]
+    assert (b"zebulon" in bytes(interview.submissions.get().xml)) != is_erased
+    assert Attachment.objects.exists() != is_erased

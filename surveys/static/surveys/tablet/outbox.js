@@ -27,6 +27,7 @@ export async function post(path, record, batch, headers) {
   const body = new FormData();
   body.set("xml_submission_file", new Blob([record.xml], { type: "text/xml" }), "submission.xml");
   for (const name of ["household_id", "author", "channel"]) body.set(name, record[name]);
+  body.set("finished_at", new Date(record.changed).toISOString());
   if (record.seen) body.set("seen", record.seen);
   if (record.paradata) body.set("paradata", toSend(record.paradata));
   if (record.count) {
