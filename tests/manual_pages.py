@@ -18,6 +18,7 @@ TOPICS = {
     "stock": "Appliance stock",
     "scenarios": "Scenarios",
     "local": "Towns and maps",
+    "hours": "Hours",
     "plants": "Plants and boilers",
     "submission": "The submission",
     "weighting": "Weights and estimates",
