@@ -1,6 +1,7 @@
 """Points in any EPSG system, added up in grid cells."""
 
 import json
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -9,7 +10,7 @@ import pandas as pd
 
 from core import warnings
 from core.arrays import Floats, Ints, Mask, numbered
-from core.formats import records
+from core.formats import THREADS
 from core.problems import InputError, Problem, listing
 from core.studyfile.sections import Local
 from core.studyfile.sections.local import EMEP, side_m
@@ -29,6 +30,7 @@ FAR_DEGREES, NEARER = (
     10,
 )  # so far from the rest, and so many times nearer if swapped, a point looks swapped
 # Written as text, since nested lists for 100,000 cells took longer than the model.
+MANY_POINTS = 100_000
 RING = ",".join(["[%.6f,%.6f]"] * 5)
 FEATURE = '{"type":"Feature","geometry":{"type":"Polygon","coordinates":[[' + RING + ']]},"properties":%s}\n'
 FAULTS = {
@@ -69,10 +71,13 @@ def transform(source: int, target: int, x: Floats, y: Floats) -> tuple[Floats, F
 
     if source == target:
         return x, y
-    moved = Transformer.from_crs(source, target, always_xy=True).transform(
-        x.tolist() if x.size == 1 else x, y.tolist() if y.size == 1 else y
-    )
-    return np.asarray(moved[0]), np.asarray(moved[1])
+    move = Transformer.from_crs(source, target, always_xy=True).transform
+    if x.size < MANY_POINTS:
+        east, north = move(x.tolist() if x.size == 1 else x, y.tolist() if y.size == 1 else y)
+        return np.asarray(east), np.asarray(north)
+    with ThreadPoolExecutor(THREADS) as threads:  # PROJ leaves the interpreter free
+        parts = list(threads.map(move, np.array_split(x, THREADS), np.array_split(y, THREADS)))
+    return np.concatenate([east for east, _ in parts]), np.concatenate([north for _, north in parts])
 
 
 def grid_of(settings: Local, layer: str) -> tuple[int, float]:
@@ -233,15 +238,25 @@ def geojson(cells: pd.DataFrame, synthetic: bool = False) -> str:
     for _, own in cells.groupby("layer", sort=False):
         first = own.drop_duplicates(["x", "y"])
         side, epsg = float(first["side"].iloc[0]), int(first["epsg"].iloc[0])
-        x = first["x"].to_numpy()[:, None] + side * np.array([0, 1, 1, 0, 0])
-        y = first["y"].to_numpy()[:, None] + side * np.array([0, 0, 1, 1, 0])
-        rings = np.stack(transform(epsg, DEGREES, x, y), axis=-1).reshape(-1, 10)
+        x = first["x"].to_numpy()[:, None] + side * np.array([0, 1, 1, 0])
+        y = first["y"].to_numpy()[:, None] + side * np.array([0, 0, 1, 1])
+        corners = np.stack(transform(epsg, DEGREES, x, y), axis=-1)
+        rings = corners[:, [0, 1, 2, 3, 0]].reshape(-1, 10).tolist()
         properties = first[["layer", "x", "y", "dwellings", "protected", "modelled"]].reset_index(drop=True)
         for (quantity, unit), rows in own.groupby(["quantity", "unit"], sort=False):
             properties[f"{quantity}_{str(unit).lower()}"] = rows["value"].to_numpy()
         features += [
-            FEATURE % (*ring.tolist(), json.dumps(each))
-            for ring, each in zip(rings, records(properties), strict=True)
+            FEATURE % (*ring, each) for ring, each in zip(rings, _json_objects(properties), strict=True)
         ]
     head = f'"type":"FeatureCollection","synthetic":{json.dumps(synthetic)}'
     return f'{{{head},"features":[{",".join(features)}]}}'
+
+
+def _json_objects(rows: pd.DataFrame) -> list[str]:
+    """One for each row. Encoding whole columns takes a fraction of the time of encoding row by row."""
+    columns = []
+    for _, column in rows.items():
+        values = column.astype(object).where(column.notna(), None).tolist()
+        columns.append(json.dumps(values, separators=("\n", ":"))[1:-1].split("\n"))
+    template = "{" + ", ".join(f"{json.dumps(name)}: %s" for name in rows.columns) + "}"
+    return [template % row for row in zip(*columns, strict=True)]
