@@ -1,4 +1,8 @@
-"""Make the short form for back-checks, or say that a questionnaire is one."""
+"""Make the short form for back-checks, or say that a questionnaire is one.
+
+When a questionnaire is marked for back-checks, its interviews become back-checks and are set aside in the
+review. Approved ones must be reopened first.
+"""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,9 @@
-"""Draw back-checks, and give them to people other than the interviewer."""
+"""Draw back-checks, and give them to people other than the interviewer.
+
+The draw takes interviews that have a case and are neither set aside nor erased. A paper or imported interview
+counts for whoever entered it. The checkers share the work evenly. A back-check leaves its case's status as it
+is, and is never flagged as a duplicate.
+"""
 
 import math
 from collections import Counter, defaultdict

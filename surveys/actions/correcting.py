@@ -1,4 +1,9 @@
-"""Corrections. The submission stays as it came; each is a record of its own, with its author and reason."""
+"""Corrections. The submission stays as it came; each is a record of its own, with its author and reason.
+
+A correction belongs to its revision, and a later revision with another answer is flagged. Correcting the
+household's id to that of a case links the interview to it. A photo that is taken out stays with the revision
+that brought it, and is not exported.
+"""
 
 import re
 from contextlib import suppress

@@ -1,4 +1,12 @@
-"""Bring in interviews that were collected with another tool, or exported from here."""
+"""Bring in interviews that were collected with another tool, or exported from here.
+
+`_household_id` names an interview's case, whatever id its answers give. If that case is not loaded yet, the
+interview waits with a flag until it is. An interview that is here with the same answers gets only its missing
+attachments and link. An edit replaces the revision that it names.
+
+An import needs `leave_out` if it has columns that match no question, rows with no parent, a repeat with no
+table, or files that no answer names.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping

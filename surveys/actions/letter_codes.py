@@ -1,6 +1,10 @@
 """Which questionnaire a letter's code opens, and new codes if the key to the old ones is lost.
 
 Once a code is given out, its questionnaire stays whatever is published later.
+
+A code is given out when its letter is opened, downloaded as CSV or marked as sent, or when a page or the API
+shows it while self-response is on. It gets the questionnaire in `self_response_form`, or else the open one
+that was created last.
 """
 
 from collections.abc import Sequence

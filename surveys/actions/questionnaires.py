@@ -1,4 +1,9 @@
-"""Create questionnaires, change their drafts and publish them."""
+"""Create questionnaires, change their drafts and publish them.
+
+A form's id is unique among all studies, because ODK Collect knows a form by that alone. A taken id gets a
+number. The settings `public_key` and `submission_url` are refused, since the interviews could not be read
+here. A published version keeps its own pictures.
+"""
 
 import hashlib
 import re

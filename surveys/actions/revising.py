@@ -1,4 +1,9 @@
-"""Whether an edit from the field replaces an interview's answers, or waits for a supervisor's choice."""
+"""Whether an edit from the field replaces an interview's answers, or waits for a supervisor's choice.
+
+An edit is always stored. It waits if the interview is approved or set aside, or was corrected or returned
+again after the tablet got it. It also waits if it comes from ODK Collect or an import and would undo a
+correction, if another revision is waiting, or if it edits one that was not used.
+"""
 
 from django.contrib.auth.models import User
 

@@ -1,4 +1,9 @@
-"""A back-check's answers beside those of the interview."""
+"""A back-check's answers beside those of the interview.
+
+Numbers agree within the tolerance, which is a share of the larger. A whole number from 1800 to 2100 is taken
+as a year, and must be equal. A question in a repeat agrees if both visits have as many answers, and these
+agree in some order. The choices of a question that only the back-check asks are counted by interviewer.
+"""
 
 import re
 from collections import defaultdict

@@ -1,4 +1,8 @@
-"""Invitation and reminder letters, and the lists that go with them."""
+"""Invitation and reminder letters, and the lists that go with them.
+
+The wording is in fixtures/letters.toml. Households that refused, have answered or proved ineligible get no
+letter, unless the list is filtered by their status.
+"""
 
 import ipaddress
 import tomllib

@@ -1,4 +1,8 @@
-"""Progress and response rates, counted in the database."""
+"""Progress and response rates, counted in the database.
+
+A case counts once, on the day that its first interview which is not set aside reached the server. The strata
+are the register's values in the columns of `design.strata`.
+"""
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass

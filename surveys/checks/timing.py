@@ -1,4 +1,10 @@
-"""When an interview was held and how long it took, and the flags `duration` and `night`."""
+"""When an interview was held and how long it took, and the flags `duration` and `night`.
+
+On the tablet page only the time on the screen counts, and the times are moved if the tablet's clock differs
+from the server's. ODK Collect's audit log is not read. If its `start` and `end` are more than
+`sitting_max_minutes` apart, only the hour of the start is judged. An interview that ends before it starts
+gets the flag `duration`.
+"""
 
 import statistics
 from collections import defaultdict

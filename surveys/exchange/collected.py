@@ -1,4 +1,12 @@
-"""A study's cases and approved interviews, as the input of a run."""
+"""A study's cases and approved interviews, as the input of a run.
+
+An answer that is mapped to a column with a personal name, such as `phone`, stays out with a warning until its
+question is marked as not personal. The `x` and `y` of a case or an answer never go in. A run refuses
+interviews whose form maps no fuel, since they would burn nothing.
+
+A downloaded study can be edited and put back. It then keeps its own tables in place of the `collected-` ones,
+unless those were edited.
+"""
 
 import copy
 from collections import Counter

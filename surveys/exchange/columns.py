@@ -1,4 +1,8 @@
-"""A table's columns as answers. What a spreadsheet did is undone; the checks flag what is still odd."""
+"""A table's columns as answers. What a spreadsheet did is undone; the checks flag what is still odd.
+
+Dates may be a spreadsheet's own, its serial numbers, or text. A column that does not show whether day or
+month comes first is refused, and so is a label that two choices share.
+"""
 
 import re
 from contextlib import suppress

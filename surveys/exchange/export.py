@@ -2,6 +2,11 @@
 
 A column is a path, and a table is made for every repeat that any version has. So a renamed repeat or a moved
 question has its old place and its new one side by side, and no answer can go missing.
+
+Choices are written as their names. Every table has the interview's number, case, review state and form
+version. The kind `attachments` adds each interview's files in attachments/<interview>/.
+`surveys.privacy.withholding` decides which questions the default export leaves out. Their files stay out too,
+and so do fields that the form does not ask.
 """
 
 import re

@@ -1,4 +1,8 @@
-"""Which question a column of an export holds."""
+"""Which question a column of an export holds.
+
+A header may have its groups before it, parted by `/`, `-`, `.` or `:`. A `select_multiple` may be one column,
+or a 0/1 column for each choice. A position may be one column or four.
+"""
 
 import re
 from collections import defaultdict

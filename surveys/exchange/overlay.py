@@ -1,4 +1,10 @@
-"""The rules by which cases and approved interviews become a study's household and appliance tables."""
+"""The rules by which cases and approved interviews become a study's household and appliance tables.
+
+The register is the household file, and then the sample list. Where the register or the answer is empty, the
+other is used. A case that the file lacks joins the sample with a warning. The file keeps its column names and
+its other values, and numbers get a decimal point. The column `hearthcount_origin` says where each row came
+from.
+"""
 
 import copy
 from collections.abc import Mapping, Sequence

@@ -1,4 +1,12 @@
-"""A table of sampled households, read into ids, contacts and the register."""
+"""A table of sampled households, read into ids, contacts and the register.
+
+Usual headers are recognised, such as `first_name`, `street`, `postcode` and `aadress`. A name or an address
+can be joined from several columns, and commas part the lines of an address. Latitude and longitude are in
+degrees, both or neither. An empty `interviewer` leaves the case with whoever has it.
+
+A column that is ticked as personal and is no part of the contact is also removed from earlier cases. `x` and
+`y` stay in the register unless they are left out, and so does a town or postcode that the design names.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

@@ -1,4 +1,12 @@
-"""The short form of a back-check: how it is made from the main form, and how an uploaded one is known."""
+"""The short form of a back-check: how it is made from the main form, and how an uploaded one is known.
+
+The short form keeps the languages and skips of its questions, and first asks whether an interviewer came.
+That question's translations are machine-translated.
+
+Beside a published main form, an uploaded form is taken for back-checks when it is first published, if its id
+or title has "back-check" or "backcheck" in it, or if `only_links` holds. It needs a question that is mapped
+to `household.household_id`.
+"""
 
 import re
 import tomllib

@@ -1,4 +1,15 @@
-"""Fill a form in again from an interview's answers: its skips and its calculations."""
+"""Fill a form in again from an interview's answers: its skips and its calculations.
+
+The server follows ODK Collect, with these differences and limits:
+
+- `count()` of a repeat gives all its entries even from within it, where Collect gives 1.
+- In a skip or a limit, `today()` and `now()` are the form's `end`, `today` or `start`. A form with none of
+  these is checked against the time of arrival.
+- A calculation stays as it was sent if it uses `once()`, `today()`, `now()`, `random()`, `uuid()`, the last
+  saved form or the names of days and months, or if the interviewer can type over it.
+- `search()`, `select_one_external`, `geofence()`, `intersects()` and `extract-signed()` are not evaluated,
+  and give a `rule` flag.
+"""
 
 import math
 from collections.abc import Collection, Iterator

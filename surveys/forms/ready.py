@@ -2,6 +2,29 @@
 
 Each question is a TOML table of XLSForm columns, and a group names what it `holds`. A style's file adds to
 the shared tables, or replaces single keys of them. The words are apart, in a folder for each language.
+
+shared/*.toml has the questions that styles share, styles/<name>.toml a style's screens and own questions, and
+drawings/ SVG files with no text. A table's key `message` names a constraint message in the words. A new
+language is a folder in words/ and a line in languages.toml.
+
+The Estonian style follows annex 2 of the 2014 review, the Swedish its section 4.1, and the Finnish its annex
+3 and section 5.1. The review does not list the Swedish house types or the bounds of the nine periods.
+
+No rule names a type or a fuel, so both can be renamed. Rules read these columns of the choices instead:
+
+- `traits` of `kind`: `tank`, `radiators` and `stove` bring the questions on a storage tank, radiators and
+  weight, and `unlabelled` skips the label.
+- `code_if_ecolabel` and `code_if_approved` of `kind`: the code of a type with such a label. An empty cell
+  keeps the type's own.
+- `kinds` of `fuel_kind`, and `fuels` of `unit`: the types or fuels for which the choice is offered.
+- `fuel_group` of `fuel_kind`: `wood` brings the questions on wood, and `wood` or `solid` those on waste.
+- `traits` of `fuel_kind`: `logs`, `chips` and `residue` bring the questions on species and residues, and
+  `pellets` and `peat` set warning limits.
+
+The rows `amount_large` and `amount_small` hold the warning limits, and `species_code` the rule for a mixture.
+An unused appliance is `secondary`, with the amount 0. A rough age is exported, but gives no `installed_year`.
+A share of use is 0 if that use is not ticked, 1 if it is the only one, and empty if the respondent cannot
+say. All of an appliance's fuels get the same shares.
 """
 
 import tomllib

@@ -1,6 +1,6 @@
 """The states of an interview and of a case, what may move them, and who. Every write asks this table.
 
-docs/review.md and docs/fieldwork.md show it to the user.
+docs/review.md and docs/fieldwork.md describe the usual steps to the user.
 """
 
 from dataclasses import dataclass

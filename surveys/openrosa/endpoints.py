@@ -1,4 +1,19 @@
-"""The form list, forms with their media, and submissions, as ODK Collect expects them."""
+"""The form list, forms with their media, and submissions, as ODK Collect expects them.
+
+The replies to a submission:
+
+- 201: it is new, even if it breaks the form's rules or names no known household. An unknown version of a
+  known form is read as the newest, and flagged. A well-formed back-check always gets 201.
+- 201: it has the same id and bytes as before. Any further attachments are added.
+- 201: it is an edit (`deprecatedID`), and becomes a new revision or waits for a supervisor's choice.
+- 409: it has a known id with other bytes, or is another edit of a revision that was already replaced. It is
+  stored as a second, flagged interview.
+- 404: the form is unknown, or it edits an unknown revision or another interviewer's. Nothing is stored.
+- 400: the XML is malformed, or has a document type declaration. Nothing is stored.
+- 403: the token is revoked. Nothing is stored.
+
+A closed questionnaire is no longer listed, but its submissions are still received.
+"""
 
 import hashlib
 from collections.abc import Mapping

@@ -1,4 +1,18 @@
-"""Each interviewer's work against the team's."""
+"""Each interviewer's work against the team's.
+
+The topics, and the direction that counts against an interviewer:
+
+- `response`: interviews, of the cases that ended in one, in a refusal or in no contact. High or low.
+- `duration`: seconds for each answer, as a geometric mean. Low.
+- `dont_know`: its share, where a choice is named `unknown`, `dk` or `dont_know`, or has such an English
+  label. High or low.
+- `no_appliance`: the share of homes that report no fuel. High.
+- `rounding`: the share of round fuel amounts. High or low.
+- `flags` and `other_flags`: the share of interviews with a flag on how they were held, and with any other.
+  High.
+
+A paper form counts for the case's interviewer.
+"""
 
 import math
 import statistics

@@ -1,4 +1,9 @@
-"""Turn a drawn sample into cases, release its reserve, and plan by an earlier run."""
+"""Turn a drawn sample into cases, release its reserve, and plan by an earlier run.
+
+Making cases sets the study's design, unless it has another. It is refused if the study has households from
+elsewhere. allocation.csv and sample.csv show the sample as it was drawn. After a release, the cases hold the
+current probabilities.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,4 +1,9 @@
-"""Self-response. The code in the letter is the only credential, and opens nothing but its own form."""
+"""Self-response. The code in the letter is the only credential, and opens nothing but its own form.
+
+A photo stays on the phone that took it until the answers are sent. After that the code shows only a
+thank-you, unless the interview is set aside. Unfinished answers that are refused get a 409, whose `code` is
+`out_of_date` or `already_answered`.
+"""
 
 import hashlib
 import re

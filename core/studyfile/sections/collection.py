@@ -27,7 +27,8 @@ class Collection(Section):
     self_response_form: Text | None = Field(
         default=None,
         title="Questionnaire for self-response",
-        description="Its form id. Default: the newest open questionnaire when the letter is printed.",
+        description="Its form id. Default: the newest open questionnaire when the letter is printed. "
+        "A change applies only to codes that are not marked as sent, or whose questionnaire is closed.",
     )
     letter_language: Literal["en", "et", "sv", "fi", "lv", "ru"] = Field(
         default="en",
@@ -45,7 +46,9 @@ class Collection(Section):
         description="A phone number or e-mail address for questions.",
     )
     letter_text: Paragraph | None = Field(
-        default=None, title="Own invitation text", description="One paragraph, in the language of letters."
+        default=None,
+        title="Own invitation text",
+        description="The opening paragraph, of up to 800 characters, in the language of letters.",
     )
     reminder_text: Paragraph | None = Field(
         default=None, title="Own reminder text", description="One paragraph, in the language of letters."
@@ -54,19 +57,22 @@ class Collection(Section):
     wood_max_gj_m2: Positive = Field(
         default=2.5,
         title="Most wood, GJ per m²",
-        description="An assumption. An interview with more wood a year for its heated area is flagged.",
+        description="An assumption. An interview with more wood a year for its heated area is flagged. "
+        "If the interview gives no area, the register's is used.",
     )
     wood_min_gj_m2: float = Field(
         default=0.05,
         ge=0,
         title="Least wood as main heating, GJ per m²",
-        description="An assumption. A home heated mainly by less wood is flagged. 0 turns this off.",
+        description="An assumption. A home heated mainly by less wood is flagged, if all its wood "
+        "amounts are known. 0 turns this off.",
     )
     register_tolerance: float = Field(
         default=0.3,
         ge=0,
         title="Tolerance against the register",
-        description="An assumption. With 0.3, an area or volume over 30 % off the register's is flagged.",
+        description="An assumption. With 0.3, an area or volume over 30 % off the register's is flagged. "
+        "Columns whose names do not end in _m2 or _m3 must be equal.",
     )
     register_ignore: list[Text] = Field(
         default_factory=list,
@@ -138,5 +144,6 @@ class Collection(Section):
     gas_basis: Literal["net", "gross"] | None = Field(
         default=None,
         title="Interviews' natural gas in kWh, MWh or GJ is",
-        description="Gas bills usually show gross energy. Default: as in the appliance table, else net.",
+        description="Gas bills usually show gross energy. Default: as in the appliance table, else net. "
+        "The rows of the appliance table keep their own basis.",
     )

@@ -77,7 +77,7 @@ class Sampling(Section):
         default=None,
         title="Correlation within clusters",
         description="An assumption: the share of a stratum's variance that lies between its clusters. "
-        "Default: as the frame's variable shows it.",
+        "Default: as the frame's variable shows it. With a table of variances, a precision needs this.",
     )
     least_respondents: int = Field(
         default=10,

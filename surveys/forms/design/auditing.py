@@ -1,4 +1,24 @@
-"""Everything that a designer should know before publishing."""
+"""Everything that a designer should know before publishing.
+
+These findings stop publishing:
+
+- An error in the form, or a function with the wrong number of arguments.
+- A required question that has no choices after some answer, or a note or read-only question that is always
+  required and empty.
+- A list file that cannot be read, lacks a column that the form reads, or is missing for a required question
+  with no skip.
+- A mapping that would lose answers, or a code that a run would refuse.
+- A filter that offers a fuel no unit, or one that cannot be turned into energy.
+- A wrong `fuel_group`, or a test of letters that misses a renamed fuel.
+
+These are only pointed out: a question that has no choices only after an empty or mistyped answer, a feature
+that needs ODK Collect, an unmapped essential, a missing picture, a missing or stale translation, and a
+doubtful rule.
+
+`trials` says which answers are tried. It gives up on a question after about five million comparisons, as with
+2,000 municipalities and 2,500 villages, and the check says so. A filter that gathers a repeat's entries is
+not tried, nor are choices from a repeat or from `search()`. Amounts are checked when an interview arrives.
+"""
 
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence

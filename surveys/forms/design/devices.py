@@ -1,4 +1,9 @@
-"""What would stop a form on a device although it compiles: on any device, or on the tablet page alone."""
+"""What would stop a form on a device although it compiles: on any device, or on the tablet page alone.
+
+The tablet page cannot fill in a form with a function of NOT_IN_ENGINE, a pattern that only Java reads, a
+required `osm`, or a `search()` whose file or columns are calculated. It does without `audit`,
+`background-audio`, other apps, `annotate`, choices on a map, and pictures whose names are calculated.
+"""
 
 import re
 import warnings

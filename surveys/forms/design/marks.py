@@ -2,6 +2,9 @@
 
 A mark is `yes` or `no` in the survey sheet's column `personal`. A question with no row there, such as one
 that only an earlier version asked, has its mark in a sheet of that name.
+
+An XLSForm that replaces the draft brings its own marks. Erasure also removes answers that are marked `yes`,
+unless the analysis needs them.
 """
 
 from collections.abc import Iterable, Mapping

@@ -1,4 +1,9 @@
-"""A draw in two stages: clusters, such as villages, with chances by their size, then dwellings in each."""
+"""A draw in two stages: clusters, such as villages, with chances by their size, then dwellings in each.
+
+A stratum draws at least two clusters, and a cluster gives at least two dwellings if it has them. A cluster
+that lies in several strata is a cluster in each. Each cluster has its own reserve, and a release is rounded
+up in each.
+"""
 
 from dataclasses import dataclass, field, replace
 from hashlib import sha256

@@ -1,4 +1,9 @@
-"""The frame's eligible dwellings, in their strata."""
+"""The frame's eligible dwellings, in their strata.
+
+A dwelling is eligible if every column of `eligible` has one of its values, and no column of `exclude` has.
+Text fits in any letter case, and a range includes both ends. An empty or repeated id is refused. A CSV frame
+is streamed, and only the columns of the plan are held in memory.
+"""
 
 import unicodedata
 from dataclasses import dataclass

@@ -1,4 +1,9 @@
-"""Each stratum's mean, standard deviation and response, from a frame column or a table of variances."""
+"""Each stratum's mean, standard deviation and response, from a frame column or a table of variances.
+
+The table is matched on those stratum columns that it has, by name and level. Rows of one stratum are pooled
+by `population`. The rows of a run's variances.csv are that run's strata, divided further by `region`,
+`building_period` and `dwelling_type` where the households have them.
+"""
 
 import numpy as np
 import pandas as pd

@@ -1,4 +1,5 @@
 // The interviewer's addresses on a map. It is drawn from what the tablet holds, so it works offline.
+// The interviewer's own position on it is neither stored nor sent.
 import { PointMap, swatch } from "../../core/map.js";
 import { placeRow, standing } from "./addresses.js";
 import { button, fill, h, notice, setup } from "./dom.js";

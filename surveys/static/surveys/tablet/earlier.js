@@ -1,4 +1,6 @@
 // What an interview takes over: its own answers when it is returned, and those of the interview before it.
+// ${last-saved#name} is the answer in this interviewer's latest interview with the form on this device. It is
+// empty in self-response.
 import { LARGEST_WHOLE } from "./numbers.js";
 import * as store from "./store.js";
 

@@ -1,4 +1,7 @@
 // Sends finished interviews and visits. A record leaves only against a receipt that names it.
+// After a failure a record is tried again, with pauses that grow to five minutes, and the others go on. An
+// interview can be reopened until the first attempt. A draft keeps its version of the form, and is still sent
+// if its address has gone to someone else.
 import { setup } from "./dom.js";
 import { toSend } from "./paradata.js";
 import { Failure, ask, json } from "./server.js";

@@ -1,4 +1,6 @@
 // What is recorded beside the answers: when the interview was open, the time at each screen, and the position.
+// With record_position, a position is taken about every two minutes while an interview is open. Positions
+// leave the tablet once they are sent.
 import { remembered } from "./dom.js";
 
 const IDLE_MS = 10 * 60_000; // a screen that is left alone counts for no longer

@@ -1,4 +1,5 @@
 // A question on the screen: its words, its control, and what is wrong with its answer.
+// A required note blocks while it is relevant. A note with the appearance "warning" never does.
 import { attachment, drawing } from "./attachments.js";
 import { acknowledge, range, rank, select } from "./choices.js";
 import { h, whenChanged } from "./dom.js";
