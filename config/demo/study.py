@@ -1,4 +1,10 @@
-"""The demo study: two surveys of the synthetic country, with the totals that they set out to estimate."""
+"""The demo study: two surveys of the synthetic country, with the totals that they set out to estimate.
+
+The sample has 20 strata. Houses respond more often than flats, which raking corrects. The earlier wave
+describes 2016, and only the two survey years have a truth. Three lifetimes are given wrongly by a fifth, so
+that the fit has something to correct. The weather split cannot tell cosiness, since the country's climates
+lie too close together.
+"""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,9 @@
-"""A statistical table as PxWeb exports it: variables down the side and across the top, figures between."""
+"""A statistical table as PxWeb exports it: variables down the side and across the top, figures between.
+
+The figures must be the last columns. Text that is separated by spaces is not read. In a workbook, the
+variables down the side are called column A and so on, and those across the top year, contents, and then row 5
+or the like.
+"""
 
 import re
 from collections.abc import Collection, Mapping, Sequence

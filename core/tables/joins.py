@@ -1,4 +1,8 @@
-"""Join a further file to the household table. Each household stays one row."""
+"""Join a further file to the household table. Each household stays one row.
+
+A file is refused if a household has two rows in it, or if no row matches. A column that repeats an earlier
+file's, as the weight often does, is one column. If its values differ, the name stands for the earlier one.
+"""
 
 import re
 from collections.abc import Callable, Sequence

@@ -1,4 +1,8 @@
-"""Which of a file's columns may stand for one of ours that is missing, by its name or by its values."""
+"""Which of a file's columns may stand for one of ours that is missing, by its name or by its values.
+
+The signs are a misspelling, our name with more or less to it, another word for it, and values that are our
+codes. A column that the settings or the known totals name is never suggested.
+"""
 
 import re
 from collections.abc import Callable, Iterable, Sequence

@@ -1,4 +1,13 @@
-"""Numbers as people write them. Only a cell such as 1,234 or 1.234 can be read in two ways."""
+"""Numbers as people write them. Only a cell such as 1,234 or 1.234 can be read in two ways.
+
+The other cells of its column decide first. In a column with both marks, the cells with the rarer one are
+refused. Failing that, the file's other columns of numbers decide, if they agree. A column that could hold
+codes, such as 3.1, decides nothing, except for a decimal comma in a file with semicolons. In a
+comma-separated file 1.234 has a decimal point, and is refused if the other columns show only decimal commas.
+
+Taking the mark for a thousands separator multiplies by 1,000. Unless the column proves it, that reading is
+refused if the file also has the mark before decimals, or the column has an ungrouped number such as 5678.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass

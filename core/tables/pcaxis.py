@@ -1,4 +1,10 @@
-"""PC-Axis (.px) files: a head of keywords, and then DATA."""
+"""PC-Axis (.px) files: a head of keywords, and then DATA.
+
+A variable without VALUES takes its levels from TIMEVAL, or else from CODES. Two levels with one label each
+get their code before it. A file with no closing semicolon is read, with a warning if its last figures could
+have been lost. If the text is not UTF-8, CODEPAGE decides and then the letters. If they do not, a warning
+names the code page that was assumed.
+"""
 
 import math
 import re

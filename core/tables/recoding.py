@@ -1,4 +1,8 @@
-"""A column with new values in place of a survey's own codes."""
+"""A column with new values in place of a survey's own codes.
+
+All values change at once, and one that is listed twice is refused. 1, 1.0 and 01 are one code, and a labelled
+value goes by its label or its code. "empty" can be an old value or a new one.
+"""
 
 import re
 from collections.abc import Callable, Mapping, Sequence

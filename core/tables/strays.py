@@ -1,4 +1,9 @@
-"""Cells that stand alone, far below a sheet's table or far to its right. They are never read as data."""
+"""Cells that stand alone, far below a sheet's table or far to its right. They are never read as data.
+
+A stray stands alone in its row below at least 100 empty rows (1,000 in a form), or beyond at least 10 empty
+columns in a column without both a name and values. A form keeps its strays on the sheet "Stray cells", and
+Annex I leaves them where they are.
+"""
 
 from collections.abc import Sequence
 

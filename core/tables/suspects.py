@@ -1,6 +1,9 @@
 """Numbers that look like a survey's codes for no answer, such as 99 among amounts below 20.
 
 The limits are assumptions. They decide only whether a run warns, and never change a figure.
+
+The suspects are 99, 998, 8888 and the like far above the other values, -9 and the like where no other value
+is negative, and 7, 8 or 9 beside 0, 1 and 2.
 """
 
 from collections.abc import Iterable, Iterator

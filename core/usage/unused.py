@@ -1,4 +1,9 @@
-"""The warnings at the end of a run, for whatever the study gave and the run did not use."""
+"""The warnings at the end of a run, for whatever the study gave and the run did not use.
+
+If nothing of a section was used, one warning covers all of it. A case that has a warning of its own gets no
+second one. The note on columns never gives a cell's value, and leaves out columns that Hearthcount wrote
+itself and those that another warning names.
+"""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence

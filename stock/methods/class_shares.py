@@ -1,4 +1,8 @@
-"""A split whose shares are estimated for classes of appliances, as by the weather and the heat balance."""
+"""A split whose shares are estimated for classes of appliances, as by the weather and the heat balance.
+
+Each replicate repeats the regressions and the balances. Which classes are split is decided once, on the full
+sample.
+"""
 
 from dataclasses import dataclass
 

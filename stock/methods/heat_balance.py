@@ -7,6 +7,15 @@ on top of it. How a difference between wood and need is read is this project's a
 - A secondary open fireplace meets none of the need, so all its wood is for cosiness.
 - Another secondary appliance's wood above the need is for cosiness, or for cooking in a range. If it burns
   less than the need, wood does not meet the share that the method assumes, and the method cannot tell.
+
+A class is one type and role. Its total wood is compared with its total need, since the excess of single homes
+would only measure their scatter. A household's need goes to its wood appliances in proportion to what they
+burn, and reported wood is never raised. A household that lacks its area or an amount takes its class's share.
+Other fuels than wood are heating in a main appliance or a boiler, and else unsplit.
+
+An appliance without a role counts as main if the home's main heating is wood and it names no main appliance,
+except for an open fireplace beside another wood appliance. Otherwise it counts as secondary if the home's
+main heating is known.
 """
 
 from typing import Any

@@ -1,4 +1,8 @@
-"""The heat that a home needs from wood: area x specific demand x wood's share (Guidebook 2013, 1.A.4)."""
+"""The heat that a home needs from wood: area x specific demand x wood's share (Guidebook 2013, 1.A.4).
+
+The need gives no amount for a sauna stove, which is assumed to heat no living space, nor for another fuel or
+a home without an area.
+"""
 
 from dataclasses import dataclass, replace
 

@@ -1,4 +1,9 @@
-"""What a statistician must be told of the pools before publishing."""
+"""What a statistician must be told of the pools before publishing.
+
+An appliance and fuel that is thin in the whole country and shares its factors with no other cannot be hidden.
+Compilers see its energy spread over all regions, with no interviews counted, and it follows the country's
+mean weather for every reader.
+"""
 
 import numpy as np
 import pandas as pd

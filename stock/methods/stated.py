@@ -1,4 +1,10 @@
-"""The stated split: each appliance's energy by the purposes that its household gave."""
+"""The stated split: each appliance's energy by the purposes that its household gave.
+
+An empty share takes the mean, weighted by energy, of the same appliance, role and region if that has ten
+answers, else of the same appliance and role, else of the same appliance. A borrowed share is cut if it and a
+stated one exceed the whole. If nobody gave one of the two shares for a type, it is 0. If nobody gave either,
+the type's energy is unsplit.
+"""
 
 from dataclasses import dataclass, field, replace
 

@@ -1,4 +1,10 @@
-"""The weather split: of a secondary appliance's fuel, what does not follow the degree days is no heating."""
+"""The weather split: of a secondary appliance's fuel, what does not follow the degree days is no heating.
+
+Within a class, a home's share is 1 / (1 + k x degree days), with k set to keep the class's share, so a cold
+region gets a smaller one. An idle appliance counts in the fit with 0, and one without a role is unsplit. A
+household takes the class's share and is left out of the fit if it has no degree days, an imputed amount, an
+amount shared out without use_weight, or a negative weight.
+"""
 
 from typing import Any
 

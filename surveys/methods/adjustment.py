@@ -1,4 +1,9 @@
-"""Unknown eligibility and nonresponse as a study's [nonresponse] section asks: by classes or by a model."""
+"""Unknown eligibility and nonresponse as a study's [nonresponse] section asks: by classes or by a model.
+
+Both steps work on sums of weights. The factor for unknown eligibility is all sampled / (yes + no +
+ineligible), after which the ineligible drop out. That for nonresponse is (yes + no) / yes within a class, or
+one over the fitted chance of responding.
+"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

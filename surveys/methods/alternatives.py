@@ -3,6 +3,8 @@
 The rules are applied once for each answer that a donor could have given. A replicate then moves a recipient
 towards its outcome under each answer by as much as it raises that answer's share among its donors. This is
 the adjustment of Rao and Shao (1992), applied to the outcome of the rules.
+
+For an answer that is a number, the rules are applied to 20 of its values.
 """
 
 from collections.abc import Sequence

@@ -1,4 +1,9 @@
-"""Build the appliance table from a file with a row for each household or each stove, by the study's rules."""
+"""Build the appliance table from a file with a row for each household or each stove, by the study's rules.
+
+If `when` fits and the amount is empty, the row has an empty amount, which is imputed later. Rules that read
+an appliance file can also name the household's columns. A household's one amount then needs `shared_total` if
+a rule fits several of its rows.
+"""
 
 from collections import defaultdict
 from dataclasses import dataclass

@@ -2,6 +2,10 @@
 
 Each weight is multiplied by F(x'λ). Households with the same x share a factor, so Newton's method runs
 on the distinct cells alone.
+
+A replicate that cannot meet the totals gets wider bounds, then raking, then linear calibration. One that
+loses every respondent of a level meets the totals as nearly as it can. Neither is dropped, since that would
+hide part of the error.
 """
 
 from collections.abc import Callable

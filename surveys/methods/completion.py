@@ -2,6 +2,10 @@
 
 Those for the calibration and the classes come first, and those for the appliance rules follow. Their donors
 are drawn by design weight. All other columns are imputed by final weight, when an estimate asks for them.
+
+The method `mean` fills nothing first, and `hot_deck` no column of amounts. For the rules, `like_households`
+first looks for donors who burn the same fuels, in the same quarter of the amounts, and who gave the same
+other answers.
 """
 
 from collections.abc import Iterable, Mapping

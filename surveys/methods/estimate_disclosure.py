@@ -1,6 +1,9 @@
 """What only the households can tell of an estimate's rows: whether compilers may see them.
 
 `stock.methods.unpooled` adds what follows from the pools. docs/small-cells.md describes both.
+
+A row is withheld if it rests on too few households, or if its conditions leave out too few contributors. If
+the conditions choose regions, appliances or fuels under any name, so is a variable that reaches a pool.
 """
 
 from functools import cached_property

@@ -1,4 +1,8 @@
-"""The estimates stage: each estimate that the study asks for, by domain, and its publication tables."""
+"""The estimates stage: each estimate that the study asks for, by domain, and its publication tables.
+
+Conditions see imputed and winsorised values. A domain with no value or a denominator of zero is blank, and
+one that only nonrespondents have gets no row. A warning names both.
+"""
 
 from dataclasses import replace
 

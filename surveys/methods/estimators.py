@@ -1,4 +1,10 @@
-"""Estimates for all domains at once. `domain` is -1 for a row that is left out."""
+"""Estimates for all domains at once. `domain` is -1 for a row that is left out.
+
+A bound that would leave its range comes from another scale, and the other bound stays as it is. At a share of
+0 or 1, Korn and Graubard's interval rests on Kish's effective size. If all clusters have the same share below
+a quantile, that share takes the error of a simple random sample. A median's interval is centred on the share
+at or below it, as in R.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace

@@ -1,4 +1,9 @@
-"""An export's columns, under names that R, SPSS and Stata all accept, and the writer of each format."""
+"""An export's columns, under names that R, SPSS and Stata all accept, and the writer of each format.
+
+Names are ASCII, with at most 32 characters. A survey's column that is named like one of ours ends in _given.
+Yes and no become 1 and 0. In CSV, text that a spreadsheet would take for a formula gets an apostrophe, which
+export.R takes off. A Stata file is built in memory, and needs about three times its size.
+"""
 
 import re
 import unicodedata

@@ -1,4 +1,8 @@
-"""A domain's degrees of freedom: its clusters less its strata, as R's degf gives for a subset."""
+"""A domain's degrees of freedom: its clusters less its strata, as R's degf gives for a subset.
+
+Only clusters and strata with a respondent in the domain count, and a respondent with a weight of zero is in
+no domain. With no degrees of freedom there is no interval. A bootstrap of R replicates has at most R - 1.
+"""
 
 import numpy as np
 import pandas as pd

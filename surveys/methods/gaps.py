@@ -3,6 +3,10 @@
 An imputed value moves with the mean of its donors. Each replicate therefore shifts it by as much as it
 shifts that mean, and a linearised error charges each donor for the households that rest on it. The mean is
 of what the estimate adds up: an amount, the outcome of the rules, or whether a sum is below a quantile.
+
+The draw is not repeated in a replicate. The finite-population correction also shrinks this variance, so it is
+too small where much of a stratum is observed. The report's variance from imputing is 1 - (se_as_observed /
+se)², which can come out below zero in a small domain.
 """
 
 from collections.abc import Iterator, Sequence

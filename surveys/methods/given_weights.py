@@ -1,4 +1,12 @@
-"""Weights as a survey publishes them: some zero, none for nonrespondents, or scaled to a mean of 1."""
+"""Weights as a survey publishes them: some zero, none for nonrespondents, or scaled to a mean of 1.
+
+A respondent with a weight of zero stays a sampled unit for the variance, as in R's survey. It counts in no
+sample size, degrees of freedom or small cell, is no donor, and takes over no nonrespondent's weight. A file
+in which only some nonrespondents have a weight is refused.
+
+`design.scale_to` multiplies supplied replicate weights too. A wave without a design of its own is scaled to
+the same number, with a warning.
+"""
 
 import numpy as np
 

@@ -1,4 +1,8 @@
-"""The household table as the study describes it: its files joined, its codes recoded, its columns derived."""
+"""The household table as the study describes it: its files joined, its codes recoded, its columns derived.
+
+With an id of several columns, household 2 of cluster 14 is called 14|2. A wave has one household file, and
+with `columns = "study"` it takes the study's id, recodes and formulas.
+"""
 
 from collections.abc import Mapping
 from graphlib import CycleError, TopologicalSorter

@@ -1,4 +1,8 @@
-"""Households on which an estimate leans: how far it would move without each."""
+"""Households on which an estimate leans: how far it would move without each.
+
+The household's weight is given to the rest of its domain. The total of wood_gj is looked at even if the study
+does not ask for it.
+"""
 
 from dataclasses import replace
 

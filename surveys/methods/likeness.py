@@ -1,4 +1,10 @@
-"""Who may be a donor to whom: the classes of each method, from the narrowest to the widest."""
+"""Who may be a donor to whom: the classes of each method, from the narrowest to the widest.
+
+A class with too few donors drops its last household column, then the one before it. If there is still no
+donor, `like_households` drops the role and then the appliance, so a lone cooking range borrows from stoves
+with the same fuel. The other two methods drop the role of a class that is too small, and never the appliance.
+A fuel with no amount at all cannot be filled. Without a region, the strata stand in for it.
+"""
 
 import zlib
 from collections.abc import Sequence

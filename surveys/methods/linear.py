@@ -1,4 +1,8 @@
-"""The linear algebra that calibration, the propensity model and the variance share."""
+"""The linear algebra that calibration, the propensity model and the variance share.
+
+With over 200 totals outside the largest margin, the equations are solved by iteration, once for each
+linearised figure. The results are the same, but thousands of domains then take minutes.
+"""
 
 from typing import Any
 

@@ -1,4 +1,9 @@
-"""Known totals, matched to the respondents' columns."""
+"""Known totals, matched to the respondents' columns.
+
+A level with a total of zero and no respondents does no harm. A positive total without respondents is refused,
+as are the reverse and a respondent whose level is empty. A level with respondents and no total is left free.
+It is refused in a PxWeb download, and where the listed levels already hold all households.
+"""
 
 import re
 from dataclasses import dataclass

@@ -7,6 +7,11 @@ With t a unit's weighted total and p its chance at that stage, a stratum of n un
 At a later stage the stratum is a unit of the stage before, and `reach` is the chance that this unit is in the
 sample. With equal chances this is the unbiased estimator of Särndal, Swensson and Wretman (1992, chapter 4).
 With unequal ones it is Brewer's approximation, in the form that the R package survey has.
+
+A unit is certain if its probability is 1, or if all clusters of its stratum were taken. Only the stages
+within it add variance. Among sampled units it shifts the mean in Brewer's formula, which overstates the error
+as it does in R. A cluster with one responding unit at a later stage follows `lonely_strata`, where `collapse`
+acts as `adjust` does.
 """
 
 from dataclasses import dataclass

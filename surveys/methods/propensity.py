@@ -1,4 +1,8 @@
-"""The chance of responding, from a logistic regression that is weighted by the design."""
+"""The chance of responding, from a logistic regression that is weighted by the design.
+
+A model is refused if it has a level where nobody responded, gives someone a chance under 0.001 %, or does not
+converge.
+"""
 
 import warnings
 from dataclasses import dataclass, replace

@@ -1,4 +1,8 @@
-"""Publication tables: an estimate by one or two columns, with totals and labels, rounded to its error."""
+"""Publication tables: an estimate by one or two columns, with totals and labels, rounded to its error.
+
+A figure's last digit is the largest power of ten within half its standard error. A label renames a column, a
+value in one column, or a value anywhere. A proportion has its categories as columns, in per cent.
+"""
 
 from typing import Any
 

@@ -1,4 +1,10 @@
-"""The table of known totals. A PxWeb download is first turned into one margin for each variable."""
+"""The table of known totals. A PxWeb download is first turned into one margin for each variable.
+
+Years are never added up, nor by default the variables across the top or one marked as the contents. Adding up
+any other variable gives a warning. A dash is zero, and a secret or missing figure is refused if it is needed.
+A level may be named in full, by its code or by its label, and as "variable: level" if two variables share it.
+"a|b" = "x|y" among the variables post-stratifies on a crossing.
+"""
 
 import re
 from collections.abc import Mapping, Sequence

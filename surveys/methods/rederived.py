@@ -1,6 +1,9 @@
 """A column of `households.derive` whose sources are imputed: its values, and the error that this adds.
 
 The formula is computed once for each answer that a donor could have given, as the appliance rules are.
+
+A study may list the source or the derived column for imputation, but not both. A derived column does not
+follow the winsorising of its sources.
 """
 
 from collections.abc import Callable, Mapping

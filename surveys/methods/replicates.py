@@ -1,4 +1,9 @@
-"""Replicate weights before calibration: made by bootstrap or jackknife, or supplied with the survey."""
+"""Replicate weights before calibration: made by bootstrap or jackknife, or supplied with the survey.
+
+R supplied columns have the scale 1 / R for brr, 1 / (R (1 - rho)²) for fay, (R - 1) / R for a jackknife and 1
+/ (R - 1) for a bootstrap, unless the study gives its own. Where [nonresponse] names classes or a model, our
+own replicates take all sampled units, so that response varies between them.
+"""
 
 import re
 from collections.abc import Callable

@@ -1,4 +1,9 @@
-"""One amount that a household gave for several appliances, shared out among them."""
+"""One amount that a household gave for several appliances, shared out among them.
+
+The amount stands on one of the marked rows of a fuel, or is the same on all of them. Two different amounts
+are refused. A typical amount is the unweighted mean of the same appliance, fuel and role among the amounts
+above zero that were given separately.
+"""
 
 import numpy as np
 import pandas as pd

@@ -1,4 +1,9 @@
-"""The stages of a design as the household table gives them: the units of each, and their chances."""
+"""The stages of a design as the household table gives them: the units of each, and their chances.
+
+A probability is the chance at that stage alone, in a draw without replacement. A stage with neither a
+probability nor a population needs a weight, and counts as drawn with replacement, so later stages change
+nothing. Ids count within the stage before.
+"""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,8 @@
-"""Levels of a published table that are sums of other levels."""
+"""Levels of a published table that are sums of other levels.
+
+A total is known by the file's own mark, by a word such as Total, or by being the sum of the others. An
+unmarked total above only some of its parts is not known. A subtotal that would count twice is refused.
+"""
 
 import re
 from collections.abc import Mapping, Sequence

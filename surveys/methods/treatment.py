@@ -1,4 +1,9 @@
-"""Answers as estimates and activity use them. Extremes are cut before gaps are filled, so none is copied."""
+"""Answers as estimates and activity use them. Extremes are cut before gaps are filled, so none is copied.
+
+Winsorising rules apply in their order. A cut in a sum of energy shrinks the household's amounts in that sum
+in proportion, and an imputed amount can still lift the sum above the limit. Errors take the limit as fixed.
+Weighting sees no winsorised values.
+"""
 
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace

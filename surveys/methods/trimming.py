@@ -2,6 +2,10 @@
 
 A weight becomes min(max(d F(x'λ), smallest), largest), and λ is found anew. What the cut weights lose
 thereby goes to the other households of the same levels.
+
+Limits that cannot keep the totals are refused. Where they disagree with the bounds of logit calibration, the
+limits hold. A replicate has the full sample's limits, times its own multiplier for the household. One that
+cannot keep them gets limits up to eight times as wide, and then none.
 """
 
 from dataclasses import dataclass
