@@ -1,4 +1,9 @@
-"""The folder that holds the data, made ready on first use."""
+"""The folder that holds the data, made ready on first use.
+
+The home is made and migrated on first use. Runs that version 0.1 stored get that version's defaults written
+into their settings, and keep their figures. An export that 0.1 stored as a run of its own is listed under the
+run whose input it has.
+"""
 
 import os
 import secrets

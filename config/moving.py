@@ -1,4 +1,8 @@
-"""Move a home's files into a bucket, and keep the store and the database in step."""
+"""Move a home's files into a bucket, and keep the store and the database in step.
+
+Copies are compared by SHA-256. If a file is in neither place, a move stops before the switch unless it is
+given `--despite-missing`.
+"""
 
 from collections.abc import Collection
 from concurrent.futures import ThreadPoolExecutor

@@ -1,4 +1,8 @@
-"""Django's STORAGES, from the environment. It imports nothing that a folder does not need."""
+"""Django's STORAGES, from the environment. It imports nothing that a folder does not need.
+
+A bucket needs both of its keys. `AWS_` variables, `~/.aws`, a cloud's instance roles and proxies are never
+used. The region is `us-east-1` unless another is given.
+"""
 
 import re
 from collections.abc import Mapping

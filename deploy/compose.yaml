@@ -1,4 +1,8 @@
 # Needs HEARTHCOUNT_URL and POSTGRES_PASSWORD in .env beside this file. See docs/deployment.md.
+# Only the proxy has open ports. To take a backup and copy it out of the container:
+#   docker compose exec web hearthcount backup /tmp/night.zip
+#   docker compose cp web:/tmp/night.zip "hearthcount-$(date +%F).zip"
+#   docker compose exec web rm /tmp/night.zip
 name: hearthcount
 
 x-hearthcount: &hearthcount

@@ -1,5 +1,6 @@
 # A worker on a further machine: docker compose --file worker.yaml up --build --detach
 # .env beside this file has the variables of "Several machines" in docs/deployment.md.
+# The machine must reach your PostgreSQL and Redis over a private network.
 name: hearthcount-worker
 
 services:

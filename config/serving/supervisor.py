@@ -1,4 +1,8 @@
-"""Start the broker, the worker and the web server, keep them running, and leave nothing behind."""
+"""Start the broker, the worker and the web server, keep them running, and leave nothing behind.
+
+A worker computes on one thread unless OMP_NUM_THREADS is set. On PostgreSQL, interviews are checked from a
+queue of their own, by a process that no run can occupy. On SQLite the web server checks them itself.
+"""
 
 import os
 import socket

@@ -1,6 +1,9 @@
 """One process of the web server: `web.py SOCKET` on the supervisor's socket, or `web.py HOST:PORT`.
 
 Waitress takes in a whole request before a thread sees it, so a slow or stalled upload holds up no other.
+
+It hangs up on a connection that has been silent for HEARTHCOUNT_SILENT_SECONDS. Uploads over 512 kB wait in
+the system's temporary folder.
 """
 
 import gc

@@ -2,6 +2,10 @@
 
 allauth asks for the code at sign-in. The gate also holds the sessions and tokens that are older than the
 factor or than the rule. A session notes which authenticator it has shown, so it ends when that one is reset.
+
+A study's rule covers everyone in it, or all but interviewers, and superusers in either case. It holds for the
+whole account. Tokens never ask for a code, and ODK Collect is not held. Setting up the app gives ten recovery
+codes that work once each.
 """
 
 from collections.abc import Callable

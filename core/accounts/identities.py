@@ -1,4 +1,17 @@
-"""Which account an OpenID identity opens. docs/accounts.md gives the rules. None of them makes an account."""
+"""Which account an OpenID identity opens. None of these rules makes an account.
+
+An identity is the provider's issuer and subject together, and an account has one at most. It is connected in
+one of three ways:
+
+- The person opens an admin's link and chooses to sign in with the provider.
+- The person signs in with their password and connects it on their account page.
+- The provider gives an address with `email_verified`. That must be the address of exactly one open link from
+  an admin, or the confirmed address of an account that has no identity yet.
+
+A username or an unverified address never matches. Hearthcount's second factor is asked after the provider
+too. Signing out of Hearthcount does not sign out of the provider. With HEARTHCOUNT_OIDC_ONLY, not even a
+superuser has a password to sign in with.
+"""
 
 import logging
 from typing import Any

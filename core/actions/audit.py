@@ -1,4 +1,14 @@
-"""Write the audit trail, and find the events that a study's admins may see."""
+"""Write the audit trail, and find the events that a study's admins may see.
+
+A reading is a look at cases, contacts, the map, letters, interviews, photos or back-checks, or a download or
+export. A list is one event. An online tablet fetches its addresses every five minutes, and each time is an
+event. Pages that only count, ODK Collect's fetching of forms and a household that opens its own form are not
+recorded. An event has no user if a command caused it or nobody was signed in.
+
+A failed sign-in names the account if there is one. What was typed is never stored, as it may be a password.
+Sign-ins and personal tokens belong to no study. An admin sees those of the study's people and of superusers,
+those of a former member until their last role was withdrawn, and all failed sign-ins that fit no account.
+"""
 
 from collections.abc import Collection
 from typing import Any

@@ -1,4 +1,12 @@
-"""Invitations and password resets: links that let a person into an account, once."""
+"""Invitations and password resets: links that let a person into an account, once.
+
+An admin's link is mailed if there is an address and mail is set up, and is otherwise shown once. Using it
+replaces the account's password, address and OpenID identity, but not its second factor. It ends with a newer
+link from an admin, with a new password, or when the person gains a role in a study where its maker is no
+admin. Unused links are not backed up.
+
+An address is confirmed when a link that was mailed to it is used. Only then can its owner ask for a link.
+"""
 
 import secrets
 from datetime import timedelta

@@ -1,4 +1,10 @@
-"""What a stored study declares of its tables' personal columns, and what is guessed of them."""
+"""What a stored study declares of its tables' personal columns, and what is guessed of them.
+
+A column in neither `personal` nor `not_personal` is left to the guess, as is every table that version 0.1
+stored. A name that the file lacks is refused. The guess (`core/tables/personal.py`) knows usual names in the
+six languages of the forms. It looks at the first 300 values for e-mail addresses, phone numbers with spaces
+or a plus sign, and national codes of the Baltic states, Finland, Sweden, Denmark and the United States.
+"""
 
 from collections.abc import Mapping
 from contextlib import suppress

@@ -1,4 +1,9 @@
-"""Make, use and revoke tokens."""
+"""Make, use and revoke tokens.
+
+A token's last use is noted to within five minutes. An expired or revoked token gets 401. A read-only token
+gets 403 for anything but GET, HEAD and OPTIONS, also as an ODK address. Reactivating a person brings back
+none of their tokens.
+"""
 
 import secrets
 from datetime import timedelta

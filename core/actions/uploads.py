@@ -1,4 +1,8 @@
-"""Keep files by their content."""
+"""Keep files by their content.
+
+Uploads are stored by hash, and are replaced but never edited. The store may be a bucket, so write with
+`write_file`, read with `default_storage.open`, delete with `delete_after_commit`, and never ask for a path.
+"""
 
 import hashlib
 import secrets

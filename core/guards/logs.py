@@ -1,4 +1,9 @@
-"""Log lines without credentials and without anything that a household told us."""
+"""Log lines without credentials and without anything that a household told us.
+
+A request's line has its route, status and time, and a fault has its traceback. The web server, the workers
+and the broker each have a log beside `hearthcount.log`. A log is rotated at 20 MB, and five old ones are
+kept.
+"""
 
 import logging
 import re

@@ -1,4 +1,8 @@
-"""The health endpoint, and the answer to a request that an outage stopped."""
+"""The health endpoint, and the answer to a request that an outage stopped.
+
+`/health/` gives `database`, `broker`, `worker`, `store` and `disk` as true or false, and `queued_jobs`.
+`worker` turns true about ten seconds after a worker starts.
+"""
 
 import sys
 

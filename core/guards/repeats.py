@@ -6,6 +6,11 @@ The first request to store that name runs the view. Any other waits for it, and 
 
 The name is kept only if the form changed something. After a refusal, a failure, a preview or a download
 it is given up, and the same request runs again.
+
+What is stored is a keyed hash of the form, the time, and the address that the answer led to: no page,
+password, token or name. Records older than two weeks are deleted when the next form arrives, and backups
+leave them out. If the server was stopped in the middle of the first request, the repeat is not carried out,
+and asks the person to look whether the change is there.
 """
 
 import hashlib

@@ -1,6 +1,17 @@
 """Erase who and where households are, and keep what the estimates rest on.
 
 It is the one change ever made to a submission. It goes in steps, so an interrupted one is simply repeated.
+
+- A case loses its contacts, personal columns, notes of visits and unfinished responses, and its letter code
+  ends.
+- A submission, correction or back-check keeps its id, the answers that the analysis needs, choices and short
+  numbers. Photos and the tablet's positions and times are deleted, and the texts of review are replaced.
+- Tablets drop the address, visits and drafts at their next contact, also if signed out, and fetch their forms
+  anew. An interview that was finished but unsent is erased as it arrives.
+- If the study lacks one of the further columns that were named, nothing is erased.
+
+An erased interview is no longer checked or corrected. Sending it again, or loading the sample list again,
+brings nothing back. Nor does uploading a table again, for households that were erased one by one.
 """
 
 from collections.abc import Collection, Iterator

@@ -1,4 +1,9 @@
-"""Erasure in the files of a study and of its runs: tables of homes, drawn samples, chimneys and exports."""
+"""Erasure in the files of a study and of its runs: tables of homes, drawn samples, chimneys and exports.
+
+Personal columns are emptied in all waves, joined files, the frame and town registers. A table becomes CSV, or
+stays SPSS or Stata, and a workbook's other sheets go. The frame keeps its rows, so a sample can be drawn
+again. A run's export for analysis is deleted if its household table had personal data.
+"""
 
 import io
 import json

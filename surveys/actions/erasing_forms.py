@@ -1,4 +1,8 @@
-"""Erasure in a study's questionnaires: every version and the draft, with their attached lists."""
+"""Erasure in a study's questionnaires: every version and the draft, with their attached lists.
+
+The household's rows in choices, attached lists and other sheets are emptied, and their labels become
+"Erased".
+"""
 
 import csv
 import hashlib

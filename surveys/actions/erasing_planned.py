@@ -1,4 +1,9 @@
-"""Erase a study on its date. The workers' sweep finds what is due, and a task does the slow part."""
+"""Erase a study on its date. The workers' sweep finds what is due, and a task does the slow part.
+
+If mail is set up, admins who have an address get one warning. A study is erased once, on its day or when the
+service is next up. A date that has passed, or that comes in a study file or a restored backup, is put off
+until the running service has warned for 7 days. A study file without a date leaves the stored date as it is.
+"""
 
 import logging
 from datetime import date, timedelta

@@ -1,4 +1,7 @@
-"""Erasure in texts that can quote a household: runs' warnings and errors, reasons, and the audit trail."""
+"""Erasure in texts that can quote a household: runs' warnings and errors, reasons, and the audit trail.
+
+Each erased value becomes `[erased]`, except a single word of under 8 letters.
+"""
 
 import re
 

@@ -1,4 +1,8 @@
-"""`python -m tests.benchmarks [NAME...]` prints the measurements of docs/benchmarks.md. They are no tests."""
+"""`python -m tests.benchmarks [NAME...]` prints the measurements of docs/benchmarks.md. They are no tests.
+
+With no name, all are run. They use SQLite unless they say otherwise. The `limits_*` benchmarks,
+`coverage_domains`, `small_cells` and `interviewers` are reported on the pages of what they measure.
+"""
 
 import pkgutil
 import subprocess

@@ -1,6 +1,9 @@
 """A million synthetic buildings, modelled from a survey and added up in a 1 km grid.
 
 The same study is run by the last revision whose grid had wood alone, and by this one, in turns.
+
+The survey has 5,000 households. The buildings are scaled to 19 regions and moved to another EPSG system, and
+the whole run is timed.
 """
 
 import os

@@ -1,4 +1,8 @@
-"""Whole commands in a data folder that exists, beside the time of importing pandas."""
+"""Whole commands in a data folder that exists, beside the time of importing pandas.
+
+The commands take turns for seven rounds, and the ratio is the median of those within a round. The RECS row
+needs HEARTHCOUNT_REFERENCE_DIR. The reports are drawn on the second core.
+"""
 
 import os
 import statistics

@@ -3,6 +3,18 @@
 The samples have the demo's nonresponse, ineligible entries, rounded amounts and empty amounts.
 A hot deck fills the latter, or class means. COVERAGE_SAMPLES sets the number of samples.
 The section on many empty answers is in the module `imputation`.
+
+Measured, with a hot deck unless the row says otherwise:
+
+    Weighting                                    Samples     Bias  95 % intervals that cover
+    Raked, linearised, class means                 1,000  -0.03 %                     95.3 %
+    Raked, linearised                              1,000  -0.03 %                     94.9 %
+    Raked, 100 bootstrap replicates                1,000  -0.03 %                     95.5 %
+    Propensity model, raked, trimmed, bootstrap      500  +0.29 %                     95.0 %
+    Not raked                                        100    +17 %                        0 %
+
+This is a favourable case, since response depends only on variables that the weights are raked to. No
+weighting removes a bias that follows something unknown.
 """
 
 import os

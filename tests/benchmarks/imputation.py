@@ -5,6 +5,18 @@ It is a section of the benchmark `coverage`. For every five samples with empty a
 that the rules read.
 
 The interval of emissions is that of their sampling error alone, since the truth has the run's own factors.
+
+A sample has 250 households in each of four regions, whose use differs fourfold. About 30 % of answers are
+empty, at rates that depend on the region and, for amounts, on the role. Each measured cell gives the per cent
+of regional 95 % intervals that cover the truth, linearised and then with 200 bootstrap replicates, and the
+bias in per cent.
+
+    Empty                              Samples           Total wood          Median wood         PM2.5
+    Amounts                              1,000   94.7 / 94.7 (+0.6)   94.4 / 94.6 (+1.2)   94.8 (+0.5)
+    Types that a rule reads                 76   95.1 / 95.4 (+0.1)   93.4 / 92.4 (-0.2)   95.7 (+0.2)
+    A stove, with its type and amount       76   95.1 / 95.4 (+0.9)   92.4 / 92.4 (+0.9)   96.4 (+0.8)
+
+The last two rows rest on the first 76 of their 200 samples, and are good to about 1.5 points.
 """
 
 from functools import cache

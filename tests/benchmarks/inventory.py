@@ -1,4 +1,8 @@
-"""290 regions x 35 years x 12 appliances x 3 purposes x 25 pollutants: a whole run, and queries of it."""
+"""290 regions x 35 years x 12 appliances x 3 purposes x 25 pollutants: a whole run, and queries of it.
+
+The time is a whole `hearthcount run` with 1,000 draws, which writes the 9,135,000 rows as CSV. The survey has
+30,000 households and 200 replicates. Queries are a compiler's, as JSON, and each time is the median of five.
+"""
 
 import os
 import shutil

@@ -1,6 +1,18 @@
 """Bias and coverage of the fitted mean life and the stock, in seeded surveys of a synthetic country.
 
 LIFETIME_SAMPLES sets the number of surveys, each of 4,000 households with 100 replicates.
+
+Measured in 400 surveys each, where a true coverage of 95 % shows as 95 ± 1.1 %:
+
+    Case                                                   Bias  Fits within 5 %  Coverage
+    Weibull                                               0.0 %            100 %      96 %
+    Normal                                               +0.1 %            100 %      95 %
+    Lognormal                                             0.0 %            100 %      94 %
+    Fixed                                                +0.1 %             99 %      96 %
+    Half of the installation years rounded               +0.2 %            100 %      94 %
+    Sales cover 70 % of the market, which is fitted too  -0.1 %             96 %      95 %
+    Sales from 2000 only                                 -0.8 %             78 %      95 %
+    No sales: every run warns that the data say little   -8.1 %             24 %     100 %
 """
 
 import os

@@ -4,6 +4,15 @@ Published: the wood burnt in homes by technology, its PM10 factors, and Eurostat
 Holiday homes are left out, since their wood is not given by technology. We have no Norwegian counts, sales or
 interviews, so all in ASSUMPTIONS is ours and has no source. The runs that follow the balance are given the
 published total, so only their division by technology, and their PM10, test anything.
+
+We assume a constant number of stoves, level sales, old stoves until 1997 and a mean life of 35 years. Lives
+of 25 and 45 years move the changes by a point at most. Measured, with the wood of 2005 in kt:
+
+                                          Fireplaces  Old stoves  New stoves  Wood to 2016  PM10 to 2016
+    Published                                     48         864         468         -34 %         -57 %
+    per_type                                      34         499         246         +16 %         -25 %
+    homes                                         34         767         246         -13 %         -50 %
+    homes, following the published total          45       1,010         324         -34 %         -62 %
 """
 
 import os

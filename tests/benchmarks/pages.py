@@ -1,4 +1,23 @@
-"""Lists and dashboards with 100,000 synthetic cases and an interview for each, on SQLite or DATABASE_URL."""
+"""Lists and dashboards with 100,000 synthetic cases and an interview for each, on SQLite or DATABASE_URL.
+
+Times are the median of five, and each ratio is to fetching every case's state. PostgreSQL is measured after
+VACUUM ANALYZE. Measured on two cores of an AMD EPYC:
+
+    Page                                              Queries  PostgreSQL, s  Ratio  SQLite, s  Ratio
+    Fetching every case's state                             1           0.59      1       0.48      1
+    The study's overview                                   17           0.09   0.15       0.05   0.10
+    Progress dashboard                                      9           0.40   0.69       0.32   0.68
+    Its chart                                               4           0.13   0.22       0.85    1.8
+    Cases                                                  11           0.12   0.20       0.21   0.43
+    Cases, slowest of three filters                   8 to 11           0.18   0.31       0.40   0.83
+    Interviews                                              9           0.10   0.17       0.15   0.31
+    Interviews, slower of a filter and the last page   7 to 9           0.20   0.34       0.22   0.47
+    Audit log                                               6           0.05   0.08       0.05   0.10
+    200 letters to print, each with a QR code               7           1.02    1.7       0.81    1.7
+    API: cases                                              6           0.07   0.13       0.05   0.11
+    API: interviews                                         5           0.03   0.05       0.02   0.04
+    API: progress                                          10           0.39   0.66       0.87    1.8
+"""
 
 import os
 import statistics

@@ -1,6 +1,14 @@
 """The stock of 100 years x 290 regions x 12 types beside flodym, and the time of the demo's fit.
 
 Each figure comes from a process of its own, and leaves out the imports. flodym is in the `benchmark` extra.
+
+Measured on two cores of an AMD EPYC. Fitting the demo's 14 lifetimes to its two waves, with 200 replicates
+each, took 1.4 s.
+
+                                                           Seconds  Times as fast     MB
+    flodym                                                     3.3              1  1,232
+    The same arrays                                          0.076             43    149
+    The whole stage, from CSV to intervals and all tables     0.72            4.6    286
 """
 
 import json

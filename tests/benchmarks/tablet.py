@@ -2,6 +2,19 @@
 
 Opening is from the start of navigation to a draft until its question is painted: page, engine and form.
 An answer is timed from its event until the next frame is painted. CPU throttling stands in for a tablet.
+
+Measured on two cores of an AMD EPYC. The ready forms hold three appliances, and the slowed processor takes
+four times as long. An answer has its median and its 95th percentile.
+
+    Form             Opens, s  Ratio  Answer, ms  Slowed: opens, s  Slowed: answer, ms
+    Seven questions      0.90      1      16, 19               1.7              24, 34
+    Estonian style       1.12    1.2      16, 29               2.3              24, 55
+    Swedish style        1.07    1.2      16, 20               2.8              31, 73
+    Finnish style        1.16    1.3      16, 20               3.1              31, 81
+    HEDERA's form        1.40    1.6      16, 18               3.9              31, 52
+    UNHCR's form         1.51    1.7      16, 23               4.7              46, 85
+
+Turning a page took up to 60 ms at the 95th percentile, or 270 ms when slowed.
 """
 
 import os

@@ -1,6 +1,22 @@
 """The change over twenty years, and its intervals, against simulated countries whose truth is known.
 
 HEARTHCOUNT_SEEDS sets the number of seeds of each country. The default is 20.
+
+`tests/country.py` simulates 60,000 single homes that buy, replace and give up stoves and boilers. The table
+gives the measured error of the change from 2005 to 2025, in percentage points, as the mean of 20 seeds. The
+survey is of 2025 unless the row says otherwise. The other switches are leavers, new users, falling demand,
+weather, unknown types and sales that cover part of the market.
+
+    Country                               True wood, %  homes  per_type  True PM2.5, %  homes  per_type
+    Heavy users replace first                      -24   -0.2       +57            -77   -0.4       +20
+    A quarter of the types are unknown             -24   -0.7       +49            -77   -0.6       +42
+    The survey is of 2015                          -24   +0.2       +37            -77   -1.4       +19
+    The survey is of 2005                          -24   +0.2       +21            -77   -1.9       +17
+    Every switch on, with follow_balance           -41   -0.8       +62            -81   -0.6       +45
+
+Here `per_type` divides no unknown types and follows no balance. With every switch on and no balance, the
+intervals of wood and PM2.5 cover the truth in all 20 years of every seed. Wood's upper bound in 2005 is on
+average 3.3 times its lower, and 4.1 times at most.
 """
 
 import os

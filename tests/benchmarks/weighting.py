@@ -6,6 +6,10 @@ text cells, and the others' from numbers.
 
 The same households are also taken as a sample in two stages, with villages of 20. R is stopped after
 HEARTHCOUNT_R_SECONDS, and the ratio is then a lower bound.
+
+A whole run is `hearthcount run` from its start to the result files, and is set beside the other program's
+computation alone. HEARTHCOUNT_HOUSEHOLDS sets another size. The bootstrap's errors were on average 0.993 of
+svy's, which draws other replicates.
 """
 
 import json

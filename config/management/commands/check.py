@@ -1,3 +1,9 @@
+"""`hearthcount check` says what is wrong with the installation, each with a remedy.
+
+It exits with 1 if the database, the file store or the broker fails, or if the secret key is not that of the
+other machines. It warns of a bucket that keeps erased files, and of a wrong clock.
+"""
+
 import os
 from typing import Any
 
