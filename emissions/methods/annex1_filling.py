@@ -2,6 +2,9 @@
 
 Only the XML of the sheets that change is edited. A library that loads and saves the whole workbook would
 drop its buttons, comments and links.
+
+A compiler's key is NR, NA, NE, NO, IE or C, also written as n.a., NO/NE or IE (1A4ai). The total of the PAHs
+leaves out one whose key was kept.
 """
 
 import io

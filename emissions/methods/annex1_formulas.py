@@ -2,6 +2,9 @@
 
 A formula that reads a changed cell may not keep its old value. Sums and differences are worked out again.
 Any other formula loses its value, until a spreadsheet opens the file. The rest are not touched.
+
+A formula that reaches a changed cell only through a defined name, INDIRECT or a range of sheets keeps its old
+value until the spreadsheet recalculates. The file asks for that on opening.
 """
 
 import math

@@ -1,6 +1,9 @@
 """Which scenario fills which of a workbook's sheets of projections.
 
 Only a marked scenario fills a sheet. A sheet that names a mark or a scenario takes that one or none.
+
+A year may have one sheet for the inventory and one for each scenario. A sheet of projections whose year the
+inventory has, and no marked scenario projects, gets the inventory with a warning.
 """
 
 import re

@@ -1,6 +1,9 @@
 """The factors as a run applies them: chosen, converted to kg per TJ, and adjusted.
 
 A run stores these rows, and all its figures follow from them and its activity alone.
+
+Black carbon follows PM2.5 through poor firing and abatement. The shares of rules that overlap add up, to at
+most 1.
 """
 
 from collections.abc import Iterable, Iterator

@@ -1,4 +1,12 @@
-"""A factor from a concentration or a limit value: EMEP/EEA Guidebook 2013, 1.A.4, annex B."""
+"""A factor from a concentration or a limit value: EMEP/EEA Guidebook 2013, 1.A.4, annex B.
+
+The steps are from wet to dry gas, from ppm to mg/m3, to the reference oxygen, and then the flue-gas volume of
+US EPA method 19. Peat and LPG have no volume there, so they need `dry_gas_m3_gj` or another fuel's
+`flue_gas`.
+
+Table B1 prints wood's ratio of gross to net energy as 1.08, beside 11.9 and 10 GJ/t. Table 4-2 follows 1.19,
+which is used here.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace

@@ -2,6 +2,9 @@
 
 The rows are those of category 1.A.4.b.i. CO2 from biomass is a memo item: its row shows it, and the total
 leaves it out. The consumption, CH4 and N2O of biomass are in the total.
+
+A study's own fuel has the class of the fuel that it is like. In `reporting.notation`, `other` stands for the
+other fossil fuels, and `solid` for both coal and peat.
 """
 
 from collections import defaultdict

@@ -1,4 +1,16 @@
-"""Random draws of factors and activity, for the intervals."""
+"""Random draws of factors and activity, for the intervals.
+
+Survey activity is normal, with the replicates' covariance, widened from z to t. Lifetimes, filled sales,
+calorific values, the balance and ready-made activity are normal with their own errors. The drawn energy of a
+class is cut at zero.
+
+A factor's value is its median. Tables of one fuel group that print the same value and bounds are assumed to
+share a draw, and other factors to be independent. TSP, PM10 and PM2.5 of a table move together, and so do the
+years of a dated factor and the parts of one that follows the year of installation.
+
+In every draw TSP >= PM10 >= PM2.5 >= BC. Where printed bounds forbid that, PM2.5 keeps its own and the
+coarser sizes are raised.
+"""
 
 import hashlib
 from dataclasses import dataclass

@@ -1,4 +1,9 @@
-"""The export of the EEA's emission factor database, as it is downloaded."""
+"""The export of the EEA's emission factor database, as it is downloaded.
+
+Tables 3-49 replace the usual ones when a study asks for particles without condensables, and are never added
+to them. They have no Tier 1, so an unknown appliance keeps its condensables. Rows for regions outside the EU
+are left aside, and so are repeated rows.
+"""
 
 import re
 from dataclasses import replace

@@ -1,4 +1,12 @@
-"""What looks wrong in an imported factor set. A flagged factor is still used, as it was given."""
+"""What looks wrong in an imported factor set. A flagged factor is still used, as it was given.
+
+A unit is suspected if the value is over 200 times off the median of the fuel's other tables and of emep-2023,
+with none within 30 times or one with the same digits. So is a PAH in another unit than the table's others,
+and 30 times above them.
+
+Flagged too are a value outside its bounds, sizes of particles that do not rise, and a zero, for which a
+notation key may be meant. A shifted or unreadable row is flagged and counts as NE.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence

@@ -1,4 +1,9 @@
-"""A study's factor sets, built in or from files, and the project's own file format."""
+"""A study's factor sets, built in or from files, and the project's own file format.
+
+A factor per mass may have kg, g, mg, ug, ng or ng I-TEQ over kg or t. A factor may be given both with and
+without condensables, and the row without is then taken only if the study asks for it. A file's version is a
+hash of its figures.
+"""
 
 from collections.abc import Iterable
 from dataclasses import replace

@@ -1,4 +1,12 @@
-"""When the appliances that burn a fuel in some year were installed: by the stock model, or by the survey."""
+"""When the appliances that burn a fuel in some year were installed: by the stock model, or by the survey.
+
+The survey serves a type that has no stock model, and its appliances without a year are divided like the
+others. With neither, the factors that need a year are passed over. Appliances older than a factor's first row
+or newer than its last take the next factor, and the run stops if there is none. A change in the shares counts
+under the factors in jumps and recalculations.
+
+A trial of factors takes the years from the stock model only, since a survey's could single out a home.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property

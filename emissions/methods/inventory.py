@@ -1,4 +1,7 @@
-"""Emissions for any grouping of the activity, each with an interval of its own."""
+"""Emissions for any grouping of the activity, each with an interval of its own.
+
+Skewed errors can put a sum outside the middle 95 % of its draws. Its interval is then widened to reach it.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass

@@ -1,4 +1,9 @@
-"""The choice of a factor for an appliance, fuel and year, among sets that lie over one another."""
+"""The choice of a factor for an appliance, fuel and year, among sets that lie over one another.
+
+The appliance decides the class for all five wood fuels. A pellet appliance takes another fuel's factor only
+if the row names that appliance or its class. CO2 and the factors from concentrations are never lent to
+another fuel.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator

@@ -1,4 +1,8 @@
-"""BC is part of PM2.5, which is part of PM10, which is part of TSP. So none may exceed the next."""
+"""BC is part of PM2.5, which is part of PM10, which is part of TSP. So none may exceed the next.
+
+The run only warns where one table's own sizes cross, or where a coarser size has a factor for only some of
+the fuels.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace

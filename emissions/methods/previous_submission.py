@@ -1,4 +1,9 @@
-"""A submitted Annex I workbook, and the recalculation of a run against it."""
+"""A submitted Annex I workbook, and the recalculation of a run against it.
+
+A column may be in kt, Gg, t, Mg, kg, g or mg, or in PJ, TJ, GJ or GWh of net energy. An empty row was not
+submitted. The status `empty_before` is for a cell that was empty, held an error or had no column. A change
+from zero has no per cent.
+"""
 
 import re
 from collections.abc import Collection, Mapping

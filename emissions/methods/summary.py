@@ -1,4 +1,8 @@
-"""The summary stage: the interval stages' parts put together, and the checks of the series."""
+"""The summary stage: the interval stages' parts put together, and the checks of the series.
+
+The advice on interviews and factors takes an interval's width as the root of the sum of its sources'
+variances.
+"""
 
 from collections.abc import Mapping
 

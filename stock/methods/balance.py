@@ -1,4 +1,19 @@
-"""Activity beside the energy balance, and scaled to it or following it where the study asks."""
+"""Activity beside the energy balance, and scaled to it or following it where the study asks.
+
+Each year of a line has a `basis`:
+
+- compared: it is not scaled.
+- scaled: the survey's cells take one factor, so that they and the ready-made activity meet the balance.
+- followed: its ratio to the survey's year is the balance's. If the balance ends before the survey, its last
+  year stands in.
+- carried: it has no figure, and takes a factor on a line between the nearest years that have. Where the
+  balance itself is the activity, it takes their energy.
+- divided: it is the balance, divided by shares.
+- filled: only the balance has the fuel. It enters as `unknown`, and a group as firewood, coal or fuel oil.
+
+A scaled total has the error `balance_uncertainty`, the same in all years. Its parts keep the error of their
+shares.
+"""
 
 from dataclasses import replace
 

@@ -1,4 +1,8 @@
-"""From the surveys' years to all years. Between two surveys, the paths from both are blended."""
+"""From the surveys' years to all years. Between two surveys, the paths from both are blended.
+
+Each path counts by the nearness of its survey, so the series meets both. The errors of other years multiply,
+so their intervals reach further up than down.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

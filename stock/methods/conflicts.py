@@ -1,4 +1,8 @@
-"""Several figures for one thing and year. The user chooses: none is preferred quietly."""
+"""Several figures for one thing and year. The user chooses: none is preferred quietly.
+
+Sources that agree are no conflict. Nor are differing observed stocks that each have an `se`, since the fit
+weighs those.
+"""
 
 from dataclasses import dataclass, replace
 

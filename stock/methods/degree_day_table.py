@@ -1,4 +1,9 @@
-"""Degree days by year and region, from a table of our own or from Eurostat. Months are summed to years."""
+"""Degree days by year and region, from a table of our own or from Eurostat. Months are summed to years.
+
+Only heating degree days are read. A table of our own may have a column `month`, with 1 to 12, English names
+or 2024-01. A year is missing if it lacks a month, or if Eurostat prints 0 for it or for a month whose median
+in the other years is over COLD_MONTH.
+"""
 
 import numpy as np
 import pandas as pd

@@ -1,4 +1,21 @@
-"""The pasts that a type may have had before its sales figures begin. The fit keeps the likeliest."""
+"""The pasts that a type may have had before its sales figures begin. The fit keeps the likeliest.
+
+They are steady sales at the mean of the first three years, sales that rose to that level, steady sales at the
+level that the count needs, and none. With `earlier_sales = "auto"`:
+
+- A type seems new if its sales start at 0, below a quarter of their first 20 years' mean, or later than the
+  table. It gets no past unless the survey's ages show older appliances. Without ages, a count must exceed the
+  sales' stock by 2.5 standard errors. After a start at or near 0, the count sets the level only if it is
+  twice that stock.
+- A type that was counted but has no sales above 0 gets the level that the count needs.
+- If under 15 % of a steady stock would be older than the sales at the first count, and nothing is fitted, the
+  pasts are compared but not bent to meet the count.
+- If under 5 % would be, the type gets steady sales where its first reported year would otherwise lack over
+  5 % of its stock.
+
+The logarithm of these installations is a smooth curve, so they are never negative. Its yearly growth has the
+standard deviation `growth_uncertainty`.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace

@@ -1,4 +1,13 @@
-"""Retirement earlier than the lifetime gives: past scrappage schemes, and falls that the counts show."""
+"""Retirement earlier than the lifetime gives: past scrappage schemes, and falls that the counts show.
+
+They are part of `retirements`, and `early_retirements` shows them alone. Say that 100 stoves are sold a year
+and last 20 years. A scheme of 250 at the end of 2015 takes the stoves of 1996 and 1997 and half of those of
+1998, so none wears out in 2016.
+
+The standard error of a fall includes those of both counts and of whatever is fitted. An opening stock serves
+as the earlier count for one mean life. Every region loses the same share of a cohort. Scenarios leave out the
+early retirements after their base year.
+"""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence

@@ -1,4 +1,12 @@
-"""The lines of a balance, made from the products of Eurostat's nrg_d_hhq or nrg_bal_c."""
+"""The lines of a balance, made from the products of Eurostat's nrg_d_hhq or nrg_bal_c.
+
+Wood is R5110-5150_W6000RI and natural gas G3000. Solid is SFF_P1000_S2000, or else the sum of the coal, peat
+and oil shale in the download. Liquid is O4000 or O4000XBIO, or else the sum of its oil products.
+
+Only net energy is read, so a product that is given in tonnes or as gross energy is left out, with a warning.
+If one product of a line has no figure in a year, the line is missing in that year, unless the product is
+MINOR.
+"""
 
 from collections.abc import Collection
 

@@ -1,4 +1,8 @@
-"""Fit a system to its observations, again for each replicate, and find what is left uncertain."""
+"""Fit a system to its observations, again for each replicate, and find what is left uncertain.
+
+The observations conflict if the chi-squared test of the residuals has p below CONFLICT_LEVEL. The fit's
+intervals are then widened by the root of chi-squared per degree of freedom.
+"""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,10 @@
-"""What the model is compared with and fitted to: the surveys' counts and ages, and other observed stocks."""
+"""What the model is compared with and fitted to: the surveys' counts and ages, and other observed stocks.
+
+A survey's count is weighed by its variance from the replicates, in proportion to the modelled count. Its
+shares by year of installation are a multinomial, with the effective sample size from the replicates. An
+observed stock is weighed by its `se`. One under a split's name is compared with the sum of its types,
+whatever the shares. A type that no survey found is not fitted to zero.
+"""
 
 from dataclasses import dataclass, field
 

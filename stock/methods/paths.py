@@ -1,4 +1,11 @@
-"""One survey carried to other years: the heat of its homes, family by family, and then the weather."""
+"""One survey carried to other years: the heat of its homes, family by family, and then the weather.
+
+This is done for each purpose and in every replicate. Regions follow their own sales where the table has them,
+and else the country's. A type without a stock model keeps its number, and is marked `held_constant`.
+
+Heating follows the degree days. So does `unsplit` energy in main heating, and a boiler with no stated role
+counts as main heating.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass

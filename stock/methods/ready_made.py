@@ -1,4 +1,8 @@
-"""Activity that the study brings as a table: alone, or for what the survey leaves out."""
+"""Activity that the study brings as a table: alone, or for what the survey leaves out.
+
+The errors of its rows are taken as independent, and a row without `se` as exact. An amount may have the units
+of a survey, or tj, pj, gwh, twh, kt, and thousands of tonnes or of any cubic metre.
+"""
 
 import numpy as np
 import pandas as pd

@@ -2,6 +2,15 @@
 
 A gap beyond sampling error means that the sales cover more or less than the market, and scales all years. The
 rest is noise, which fades with the years from the survey.
+
+These cases differ, and their limits are assumptions:
+
+- If other types of the family make up for the gap, owners have named the wrong type, and the gap is noise.
+- In a type whose stock is under a quarter of its largest, the gap is noise, unless 20 respondents should have
+  the type and the gap is under fourfold.
+- A type whose past was estimated takes the scale of the family's commonest type with complete sales.
+
+Only the activity is brought to agree: stock.csv stays the model's own.
 """
 
 from collections.abc import Sequence

@@ -4,6 +4,13 @@ Within one type, a new appliance simply takes the place of an old one. So only e
 followed: the types that grow take over homes from those that shrink. docs/activity.md has an example.
 
 Every array starts with an axis of cases that are computed side by side: regions, or replicates.
+
+Going back from a survey, the buyers return to the old type with the new type's heat. Going forwards, they
+bring the new type's heat and the old type gives that up, as far as its heaviest users had so much. Say that a
+conventional stove gives 4.5 GJ and an ecolabelled one 31.5 GJ. Each of last year's buyers then needed 31.5 GJ
+from the old stove too. Next year's buyers bring only 4.5 GJ, since no owner of an old stove needs more.
+
+Appliances that retire with no successor, or are bought with no predecessor, have their own type's use.
 """
 
 from dataclasses import dataclass

@@ -1,4 +1,12 @@
-"""Each appliance's sales in every year: shared figures split, gaps filled, and every value's basis kept."""
+"""Each appliance's sales in every year: shared figures split, gaps filled, and every value's basis kept.
+
+A split's shares stay level outside its years. A type that has a figure of its own keeps it, and the others
+share the rest. If the parts exceed the total, the parts are used, with a warning.
+
+The basis is `given` for the table's figure over its coverage, `chosen` for one settled among several, and
+`split` for a share of a wider figure. `interpolated` lies between two figures, and `held` repeats the last.
+`zero` is taken as none, and `estimated` is derived by the model.
+"""
 
 from collections import defaultdict
 from dataclasses import dataclass

@@ -1,4 +1,10 @@
-"""The table of fuel paths: the course that a scenario gives a fuel, as an index of the base year's energy."""
+"""The table of fuel paths: the course that a scenario gives a fuel, as an index of the base year's energy.
+
+An index is relative to the base year. If the path has that year, or years on both sides of it, it is divided
+by its value there. Otherwise the base year is 1. A path cannot be followed for a fuel that is not burnt in
+the base year, or that has no appliance left. Where thin fuels are pooled, a path for one of them acts on its
+share of the pool.
+"""
 
 import re
 from collections.abc import Collection

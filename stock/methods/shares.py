@@ -1,4 +1,8 @@
-"""The table of shares that divides an energy balance, carried to each year of the balance."""
+"""The table of shares that divides an energy balance, carried to each year of the balance.
+
+A sum within 0.02 of 1 is scaled, with a warning, and any other is refused. If the balance is national, the
+shares of all regions together come to 1. The errors of different years and regions count as independent.
+"""
 
 from dataclasses import dataclass
 from typing import Any

@@ -1,4 +1,10 @@
-"""All that the series takes from the surveys."""
+"""All that the series takes from the surveys.
+
+A panel's wave shares its replicates with the study's own survey, so the change between the two is paired.
+Homes that leave or join count as independent, and so does a stratum of under ten sampling units that is not
+the same in both. Supplied replicates are paired by their numbers. A wave is not paired with a third one, and
+the backcast does not use the pairing.
+"""
 
 from dataclasses import dataclass, replace
 

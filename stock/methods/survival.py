@@ -1,4 +1,7 @@
-"""Lifetimes: the share of appliances that are still in homes at an age."""
+"""Lifetimes: the share of appliances that are still in homes at an age.
+
+A normal lifetime is not truncated at zero. In a fit, a fixed life of 20.3 years keeps 0.3 of the 21st cohort.
+"""
 
 import math
 

@@ -1,4 +1,17 @@
-"""Which zeros of Eurostat's balance are real. It also prints 0, with no flag, for what was not reported."""
+"""Which zeros of Eurostat's balance are real. It also prints 0, with no flag, for what was not reported.
+
+Sweden's wood before 2018 is such a case. A year is reported if another household product in the download is
+above 0. It is blank if none is, and a 0 stands for a product that is otherwise used. The first rule that fits
+decides:
+
+- A 0 with the flag n, not significant, is real.
+- A 0 in a blank year is missing.
+- A fuel that is 0 in every year is real, but wood only in a reported year.
+- Any other 0 of wood is missing, and so is a 0 between years with figures.
+- After the fuel's last figure, a 0 is real if the year is reported, or if that figure is at most half the
+  fuel's peak.
+- Before its first figure, a 0 is real if the year is reported and that figure is at most half the peak.
+"""
 
 import pandas as pd
 

@@ -1,4 +1,8 @@
-"""A change in the use of each appliance that the compiler knows of, such as from insulation or prices."""
+"""A change in the use of each appliance that the compiler knows of, such as from insulation or prices.
+
+Years between the table's rows lie on a straight line. A fuel's own rows come before those of its group, and
+those before rows with no fuel.
+"""
 
 import numpy as np
 import pandas as pd

@@ -76,7 +76,7 @@ class Local(Section):
     area: Annotated[list[float], Field(min_length=4, max_length=4)] | None = Field(
         default=None,
         title="Area",
-        description="Least x, least y, greatest x, greatest y. Default: the system's own.",
+        description="Least x, least y, greatest x, greatest y. Default: the system's own, and a degree more.",
     )
     grid: Text | None = Field(
         default=None,

@@ -55,7 +55,12 @@ class Market(Section):
     coverage: Share = Field(default=1, title="Share of the market in the sales")
     fit: bool = Field(default=False, title="Fit the share")
     uncertainty: Spread | None = Field(default=None, title="Uncertainty of the share, 0 to 1")
-    earlier_sales: Literal["auto", "estimate", "none"] = Field(default="auto", title="Earlier sales")
+    earlier_sales: Literal["auto", "estimate", "none"] = Field(
+        default="auto",
+        title="Earlier sales",
+        description="Auto tries pasts with and without sales before the table. Estimate rules out a past "
+        "without any, and none estimates nothing.",
+    )
     since: SalesYear | None = Field(default=None, title="Not installed before")
 
     @model_validator(mode="after")

@@ -2,6 +2,9 @@
 
 The layout is that which public programs read, such as the EMEP model's converter. They take every line
 that is no comment for data, so the column names are a comment too. No official template has been tried.
+
+A line looks like EE;2024;N14 C_OtherStationaryComb;PM2_5;24.75;59.45;Mg;2.5, with the centre of the cell.
+Pollutants other than PM2_5 keep our own names.
 """
 
 import re

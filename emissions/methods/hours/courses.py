@@ -2,6 +2,9 @@
 
 A year is that of UTC, so it has 8,760 or 8,784 hours. The profiles go by the local clock. Each local day gets
 its amount first, and its 23, 24 or 25 hours then divide that amount.
+
+The few local hours beyond New Year take the temperature of the year's nearest day. A leap day that the
+weather year lacks takes that of 28 February.
 """
 
 from collections.abc import Collection

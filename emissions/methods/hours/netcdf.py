@@ -1,4 +1,13 @@
-"""NetCDF by the CF conventions: kilograms in each cell, in a year or in each of some hours."""
+"""NetCDF by the CF conventions: kilograms in each cell, in a year or in each of some hours.
+
+Each pollutant is a variable, such as PM2_5, and `protection` marks the pooled cells. The attributes
+`year_inventory_kg`, `year_on_grid_kg`, `year_pooled_kg` and `year_off_grid_kg` account for the whole year. A
+pollutant that is not estimated is left out, and the file names it.
+
+A week of PM2.5 on 50,000 synthetic cells, scattered over a raster of 600 by 1,100, took 394 MB of memory and
+made a file of 49 MB. With the layout `cells` it took 410 MB and made 17 MB (`make benchmark ARGS=hours`,
+Linux, AMD EPYC).
+"""
 
 import re
 import threading

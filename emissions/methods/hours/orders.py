@@ -20,7 +20,7 @@ GRIDS, LAYOUTS = ("study", "emep"), ("raster", "cells")
 
 @dataclass(frozen=True)
 class Order:
-    """Whatever is None takes its default. docs/hours.md describes each."""
+    """Whatever is None takes its default. docs/reference.md describes each."""
 
     year: int | None = None
     scenario: str | None = None

@@ -1,4 +1,9 @@
-"""Daily mean temperatures by region, and the degree days that they give."""
+"""Daily mean temperatures by region, and the degree days that they give.
+
+Rows without a region serve every region that has none of its own. A value that is 15 degrees from the days
+around it, or stands still for a week, is counted with a warning that it may be a code. A code such as -999
+belongs in `reading.temperatures.missing`.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass

@@ -1,4 +1,13 @@
-"""The Finnish method: fuel use modelled from the survey, and applied to a building register."""
+"""The Finnish method: fuel use modelled from the survey, and applied to a building register.
+
+A weighted Poisson regression with a log link gives a dwelling's use of wood, gas, liquid and other solid
+fuels. A building burns in the appliances, and for the purposes, that the survey found in homes with its main
+heating.
+
+A row with an empty predictor, an area of 0 or a class that no respondent has takes the mean dwelling of its
+region. If over half of the dwellings have such a class, the table is refused. With `scale_to_survey = false`,
+a dwelling gets what the model gives it, times the inventory over the survey.
+"""
 
 from dataclasses import dataclass
 from warnings import catch_warnings, filterwarnings

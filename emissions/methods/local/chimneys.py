@@ -1,4 +1,11 @@
-"""The Swedish method: a chimney-sweep register, classed as SIMAIR does, with each chimney's emissions."""
+"""The Swedish method: a chimney-sweep register, classed as SIMAIR does, with each chimney's emissions.
+
+IBGP, IBGB and IBGA are uncertified wood boilers: burning incompletely, without a tank, and with one. BG and
+BGA are certified ones, without and with a tank. PE burns pellets and OE oil. LLE is a light stove or an open
+fireplace, and TLE a heavy stove. The appliance that stands for each class is an assumption.
+
+`estimated_kwh` stands in where `energy_kwh` is empty. Electricity emits nothing here.
+"""
 
 import numpy as np
 import pandas as pd

@@ -1,4 +1,8 @@
-"""Points in any EPSG system, added up in grid cells."""
+"""Points in any EPSG system, added up in grid cells.
+
+A point is left off the grid if it has no coordinates, lies outside the area, or looks swapped. It looks
+swapped if it would fit the area that way, or would lie ten times nearer to the rest.
+"""
 
 import json
 from concurrent.futures import ThreadPoolExecutor

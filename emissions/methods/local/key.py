@@ -1,4 +1,8 @@
-"""The key of the national grid. It holds no emissions, so it serves every year, scenario and pollutant."""
+"""The key of the national grid. It holds no emissions, so it serves every year, scenario and pollutant.
+
+A region's emissions stay in its own places, and go to all places if the table has no regions. A factor that
+follows the year of installation has its national mean in every place.
+"""
 
 from collections import defaultdict
 from dataclasses import dataclass

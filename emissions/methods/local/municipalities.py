@@ -1,4 +1,8 @@
-"""The Estonian method: fuel and emissions per resident, m2 and m3, applied to municipalities' own figures."""
+"""The Estonian method: fuel and emissions per resident, m2 and m3, applied to municipalities' own figures.
+
+The rates are ratios of weighted totals. They are scaled to the inventory where it differs from the survey,
+but cannot hold an appliance and fuel that no respondent has.
+"""
 
 import numpy as np
 import pandas as pd

@@ -1,4 +1,9 @@
-"""A national grid as rows of grid.csv, grid_totals.csv and municipalities.csv."""
+"""A national grid as rows of grid.csv, grid_totals.csv and municipalities.csv.
+
+The parts of grid_totals.csv add up to the inventory. `no_coordinates`, `outside` and `swapped` are rows that
+cannot be placed, and `region_without_places` is for regions that the table lacks. `not_in_the_register` is
+the rest when the register is not scaled, and is negative if the register gets more than the inventory.
+"""
 
 from collections.abc import Sequence
 

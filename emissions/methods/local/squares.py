@@ -1,4 +1,8 @@
-"""The UK methods: appliances in 500 m squares, and fuel in 1 km squares."""
+"""The UK methods: appliances in 500 m squares, and fuel in 1 km squares.
+
+A square is given by any point inside it, and keeps its own size unless the grid's side is a multiple of it.
+Fuel squares take the factors of the set `uk` over the study's Tier 1, unless the study has a national set.
+"""
 
 from copy import copy
 

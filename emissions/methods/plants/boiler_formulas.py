@@ -1,6 +1,30 @@
 """The formulas of TKP 17.08-01-2006, by their numbers there.
 
 A yield is g per kg of fuel fed, or per m3 of gas. Times kg/s it gives g/s, and times tonnes, kg.
+
+The code was read from an OCR text, so some of these misprints may be that text's own:
+
+- Formula 9 prints 0.0899. We use 0.0889, which table A.1 follows.
+- Formula 11 prints 0.102 per % of moisture, where physics has 0.0244. It is used as printed, inside this
+  method only.
+- Formula 47 divides the whole difference by the temperature. We divide only P, or the example would be some
+  250 times lower.
+- Formula 48 has rated over actual load, and is used so. Example 3 evidently takes actual over rated, so the
+  tests give it its printed concentrations.
+- Table A.1 gives Dnieper coal 1.38 m3/kg of CO2 and SO2, and 3.82 of dry gas. Its composition gives 0.38 and
+  2.82, which we use.
+- The furnace table has only two of three figures for domestic furnaces, so the row must give `q_fly_ash`.
+- The table of sulphur binding lacks light oils and Kashpir shale, which get none and a warning. Sleepers take
+  the figure of offcuts, and fast-grown wood that of chips.
+- Section 7.1.2 cites table Б.2 where Б.3 is meant, and annex Ж has two tables Ж.3.
+- Example 1 prints 0.0178 m3/s at full load, where formula 13 gives 0.0177.
+- Example 2 prints excess air of 1.66 and 1.59 for 1.67 and 1.58, and 36.25 mg/m3 of NOx for 37.25.
+- Example 3 prints 47 ppm of SO2 for chips and multiplies 38, but its result follows from 47. It prints 9.25 -
+  0.867 for a product, 0.0100 kg/s for 0.100, 9.25 MJ/kg for 9.28, and 0.02 % of sulphur for 0.2. Its mean BaP
+  of 0.00071 mg/m3 sums to 0.000703, so our gross figure is 1 % lower. It cites formulas 34, 36, 45 and 46 for
+  35, 37, 46 and 47.
+
+The examples round each step to two or three digits, and this module does not.
 """
 
 from bisect import bisect_left

@@ -1,4 +1,11 @@
-"""Fuels that one boiler burns at once, and how they share its rating: footnote 8 of TKP 17.08-01-2006."""
+"""Fuels that one boiler burns at once, and how they share its rating: footnote 8 of TKP 17.08-01-2006.
+
+Take gas and chips in a boiler of 1 MW. With no loads, the greatest g/s is that of 1 MW of the worse fuel.
+With 0.4 MW of gas, the chips take 0.6 MW. Loads of 0.3 MW each are added. Loads of 0.7 MW each count as 0.7
+MW of the worse fuel and 0.3 MW of the other, with a warning.
+
+A measured flow is taken as that of all the fuels, and BaP follows the load of the whole boiler.
+"""
 
 from collections.abc import Sequence
 from math import isnan

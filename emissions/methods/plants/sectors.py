@@ -1,4 +1,11 @@
-"""The plants stage: Tier 1 and 2 from fuel use or production, and Tier 3 from facility reports."""
+"""The plants stage: Tier 1 and 2 from fuel use or production, and Tier 3 from facility reports.
+
+Pollutants that a Tier 2 table lacks fall back to Tier 1. A national set's rows for the sector come first. A
+report with a `fuel` or `technology` covers only the rows that have them.
+
+An implied factor is checked against the bounds of the row's default. It gets the assumed range, and so does a
+ratio of sizes, but no derived size passes one that the facility reported.
+"""
 
 import re
 from dataclasses import asdict, dataclass, field, replace
