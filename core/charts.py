@@ -1,5 +1,6 @@
-"""Charts in one style."""
+"""Charts in one style, each with the table of what it draws."""
 
+import io
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -8,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from core.formats import to_csv
 from core.own_classes import in_use, label_of
 
 if TYPE_CHECKING:
@@ -46,6 +48,14 @@ COLOURS = {
 }
 # For a study's own classes, in turn. None is close to a colour above.
 OWN_COLOURS = ("#6a3d9a", "#d45f9c", "#5c4a1e", "#b39ddb", "#17becf", "#f4a6b7", "#4d4d4d", "#cddc39")
+DOWNLOADS = ("png", "svg", "csv")
+LABELLED = (
+    "level",
+    "appliance",
+    "fuel",
+    "purpose",
+)  # the columns whose codes a chart's table gives as labels
+INTERVAL = {"lower": "95 % interval, from", "upper": "95 % interval, to"}
 STYLE: Any = {
     "font.size": 10,
     "text.color": INK,
@@ -62,21 +72,42 @@ STYLE: Any = {
 
 @dataclass(frozen=True)
 class Chart:
-    """A drawn chart. Pages and reports take its `svg`, and a notebook its `figure`."""
+    """A drawn chart. Pages and reports take its `svg`, a notebook its `figure`, and a download its `file`."""
 
     figure: "StyledFigure"
+    rows: pd.DataFrame
+    headings: Mapping[str, str]
 
     def svg(self) -> bytes:
         return self.figure.svg()
 
+    def table(self) -> pd.DataFrame:
+        """What is drawn, at full precision. A column with no heading stays out, so the table tells a reader
+        nothing that the picture does not."""
+        shown = self.rows[list(self.headings)]
+        labels = {name: shown[name].map(label_of) for name in LABELLED if name in shown}
+        return shown.assign(**labels).set_axis(list(self.headings.values()), axis="columns")
+
+    def file(self, kind: str, caption: str) -> bytes:
+        """`kind` is one of DOWNLOADS. A picture travels without its page, so it takes a caption."""
+        if kind == "csv":
+            return to_csv(self.table())
+        self.figure.set_figheight(self.figure.get_figheight() + 0.3)
+        self.figure.suptitle(caption, x=0.01, ha="left", fontsize=10)
+        if kind == "svg":
+            return self.svg()
+        self.figure.savefig(picture := io.BytesIO(), format="png", dpi=200, metadata={"Software": None})
+        return picture.getvalue()
+
 
 @contextmanager
-def drawing(height: float) -> Iterator[tuple[Chart, "Axes"]]:
+def drawing(height: float, rows: pd.DataFrame, headings: Mapping[str, str]) -> Iterator[tuple[Chart, "Axes"]]:
+    """`rows` are the figures to be drawn, and `headings` names those of their columns that are."""
     from core.styled_figure import StyledFigure, styled
 
     with styled():
         figure = StyledFigure(figsize=(8.6, height), layout="constrained")
-        yield Chart(figure), figure.subplots()
+        yield Chart(figure, rows, headings), figure.subplots()
 
 
 def _measure(axes: "Axes", side: str, unit: str) -> None:
@@ -120,7 +151,13 @@ def legend_below(axes: "Axes", entries: list["Artist"]) -> None:
 
 def stacked_years(table: pd.DataFrame, unit: str, basis: Mapping[int, str] | None = None) -> Chart:
     """`table` has a row for each year and a column for each code. `basis` is what each year rests on."""
-    with drawing(3.9) as (chart, axes):
+    if len(table) == 1:  # one year would be one huge column
+        rows = pd.DataFrame({"level": table.columns, "value": table.iloc[0].fillna(0).to_numpy()})
+        return bars(rows, f"{unit}, {table.index[0]}")
+    with drawing(3.9, table.reset_index(names="year"), {"year": "Year", **_parts(table, unit)}) as (
+        chart,
+        axes,
+    ):
         base = np.zeros(len(table))
         for code in sorted(table.columns, key=_order):
             values = table[code].fillna(0).to_numpy()
@@ -137,10 +174,29 @@ def stacked_years(table: pd.DataFrame, unit: str, basis: Mapping[int, str] | Non
     return chart
 
 
+def _parts(table: pd.DataFrame, unit: str) -> dict[str, str]:
+    return {code: f"{label_of(code)}: {unit}" for code in sorted(table.columns, key=_order)}
+
+
+def bars(rows: pd.DataFrame, unit: str) -> Chart:
+    """`rows` has level, which is an appliance, and value."""
+    rows = rows.sort_values("value")
+    with drawing(1.1 + 0.27 * len(rows), rows[::-1], {"level": "Appliance", "value": unit}) as (chart, axes):
+        _level_bars(axes, rows)
+        _measure(axes, "x", unit)
+    return chart
+
+
+def _level_bars(axes: "Axes", rows: pd.DataFrame) -> None:
+    names = [label_of(code) for code in rows["level"]]
+    axes.barh(names, rows["value"], color=[colour_of(code) or ACCENT for code in rows["level"]])
+
+
 def stacked_bars(table: pd.DataFrame, unit: str) -> Chart:
     """A bar for each row, the largest on top, divided by the columns."""
     table = table.fillna(0).loc[table.sum(axis=1).sort_values().index]
-    with drawing(1.1 + 0.27 * len(table)) as (chart, axes):
+    headings = {"level": str(table.index.name).capitalize(), **_parts(table, unit)}
+    with drawing(1.1 + 0.27 * len(table), table[::-1].reset_index(names="level"), headings) as (chart, axes):
         base, names = np.zeros(len(table)), [label_of(code) for code in table.index]
         for code in sorted(table.columns, key=_order):
             axes.barh(names, table[code], left=base, color=colour_of(code), label=label_of(code))
@@ -152,11 +208,11 @@ def stacked_bars(table: pd.DataFrame, unit: str) -> Chart:
 
 
 def interval_bars(rows: pd.DataFrame, unit: str) -> Chart:
-    """`rows` has level, value, lower and upper."""
+    """`rows` has level, which is an appliance, and value, lower and upper."""
     rows = rows.sort_values("value")
-    with drawing(1.1 + 0.27 * len(rows)) as (chart, axes):
-        names = [label_of(code) for code in rows["level"]]
-        axes.barh(names, rows["value"], color=[colour_of(code) or ACCENT for code in rows["level"]])
+    headings = {"level": "Appliance", "value": unit, **INTERVAL}
+    with drawing(1.1 + 0.27 * len(rows), rows[::-1], headings) as (chart, axes):
+        _level_bars(axes, rows)
         axes.hlines(np.arange(len(rows)), rows["lower"], rows["upper"], color=INK, linewidth=1.2)
         _measure(axes, "x", f"{unit}, with 95 % intervals")
     return chart
@@ -164,7 +220,7 @@ def interval_bars(rows: pd.DataFrame, unit: str) -> Chart:
 
 def interval_years(rows: pd.DataFrame, unit: str, basis: Mapping[int, str] | None = None) -> Chart:
     """`rows` has year, value, lower and upper. `basis` is what each year rests on."""
-    with drawing(3.2) as (chart, axes):
+    with drawing(3.2, rows, {"year": "Year", "value": unit, **INTERVAL}) as (chart, axes):
         axes.fill_between(rows["year"], rows["lower"], rows["upper"], color=ACCENT, alpha=0.15, linewidth=0)
         axes.plot(rows["year"], rows["value"], color=ACCENT, marker="o", markersize=3)
         legend_below(axes, mark_basis(axes, rows["year"], basis))

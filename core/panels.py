@@ -1,13 +1,13 @@
 """What each app shows of a finished run: headlines, charts, files and a part of the results page."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from importlib import import_module
 from typing import Any
 
 from core import outputs
 from core.charts import Chart
-from core.outputs import ResultFile
+from core.outputs import ResultFile, ResultTable
 from core.run_record import RunRecord
 from core.workspace import Workspace
 
@@ -15,7 +15,8 @@ from core.workspace import Workspace
 # show, which spares a run from importing the rest.
 MODULES = {
     "emissions.panel": [outputs.SUMMARY, outputs.PLANT_TOTALS, outputs.ANNEX1_SHEETS],
-    "stock.panel": [outputs.ACTIVITY, outputs.STOCK],
+    "stock.panel": [outputs.ACTIVITY],
+    "stock.cohorts.panel": [outputs.STOCK],
     "stock.purposes.panel": [outputs.PURPOSE_METHODS],
     "stock.series.panel": [outputs.ENERGY_BALANCE, outputs.ACTIVITY_WAVES, outputs.ACTIVITY_COUNTS],
     "emissions.scenarios.panel": [outputs.SCENARIOS],
@@ -25,6 +26,15 @@ MODULES = {
     "surveys.publication.panel": [outputs.PUBLICATION_TABLES],
     "surveys.quality.panel": [outputs.WEIGHT_SUMMARY],
     "surveys.sampling.panel": [outputs.DRAW],
+}
+# The tabs of the results page that panels fill, each with its title.
+TABS = {
+    "emissions": "Emissions",
+    "energy": "Wood and energy",
+    "stock": "Stock",
+    "scenarios": "Scenarios",
+    "places": "Towns and plants",
+    "survey": "Survey estimates",
 }
 
 
@@ -36,17 +46,36 @@ class Headline:
     lower: float = float("nan")
     upper: float = float("nan")
     note: str = ""
+    quantity: str = ""  # the key of its change among a panel's `changes`
+    change: Mapping[str, Any] | None = None  # as a row of trend.csv
+
+
+@dataclass(frozen=True)
+class LeadingChart:
+    """The one chart of a run's first screen."""
+
+    name: str
+    title: str
+    alt: str
 
 
 @dataclass(frozen=True)
 class Panel:
-    """Each function takes the run's tables and the year on show. A chart with no data raises KeyError."""
+    """Each function takes the run's tables and the year on show. A chart with no data raises KeyError.
+
+    The template is part of a `tab`, if the run has one of the tables that it `needs`, or it needs none.
+    Only the first screen asks for `changes`, by the `quantity` of a headline, and for the `leading_chart`.
+    """
 
     template: str
     headlines: Callable[[Workspace, int], list[Headline]]
     context: Callable[[Workspace, int], dict[str, Any]]
     charts: Mapping[str, Callable[[Workspace, int], Chart]]
     files: Mapping[ResultFile, Callable[[RunRecord, Workspace], bytes]] = field(default_factory=dict)
+    tab: str = "emissions"
+    needs: Sequence[ResultTable] = ()
+    changes: Callable[[Workspace, int], Mapping[str, Mapping[str, Any]]] = lambda results, year: {}
+    leading_chart: Callable[[Workspace, int], LeadingChart | None] = lambda results, year: None
 
 
 def panels() -> list[Panel]:
@@ -58,6 +87,13 @@ def panels_of(results: Workspace) -> list[Panel]:
     return [
         import_module(module).PANEL for module, tables in MODULES.items() if any(map(results.has, tables))
     ]
+
+
+def by_tab(results: Workspace) -> dict[str, list[Panel]]:
+    """The tabs that this run fills, in their order. No table is read."""
+    shown = [panel for panel in panels_of(results) if not panel.needs or any(map(results.has, panel.needs))]
+    tabs = {tab: [panel for panel in shown if panel.tab == tab] for tab in TABS}
+    return {tab: own for tab, own in tabs.items() if own}
 
 
 def years_of(results: Workspace) -> list[int]:
@@ -78,6 +114,18 @@ def asked_year(results: Workspace, query: Mapping[str, Any]) -> int:
 
 def headlines(results: Workspace, year: int) -> list[Headline]:
     return [headline for panel in panels_of(results) for headline in panel.headlines(results, year)]
+
+
+def headlines_with_changes(results: Workspace, year: int) -> list[Headline]:
+    changes = {
+        name: row for panel in panels_of(results) for name, row in panel.changes(results, year).items()
+    }
+    return [replace(line, change=changes.get(line.quantity)) for line in headlines(results, year)]
+
+
+def leading_chart(results: Workspace, year: int) -> LeadingChart | None:
+    offered = (panel.leading_chart(results, year) for panel in panels_of(results))
+    return next(filter(None, offered), None)
 
 
 def objections(results: Workspace) -> list[str]:

@@ -1,4 +1,4 @@
-"""Wood, energy and appliance stock on the results page."""
+"""Wood and energy on the results page."""
 
 from typing import Any
 
@@ -7,7 +7,7 @@ import pandas as pd
 from core import charts, outputs
 from core.basis import basis_by_year
 from core.charts import Chart
-from core.panels import Headline, Panel
+from core.panels import Headline, LeadingChart, Panel
 from core.workspace import Workspace
 from stock.methods.cube import Cube
 
@@ -26,22 +26,19 @@ def _stacked(results: Workspace, year: int | None, across: str, within: str) -> 
     return _energy(results, year, [across, within]).pivot(index=across, columns=within, values="value")
 
 
-def _stock(results: Workspace, year: int) -> list[dict[Any, Any]]:
-    if not results.has(outputs.STOCK):
-        return []
-    stock = results.load(outputs.STOCK_TOTALS)
-    return stock[stock["year"] == year].sort_values("stock", ascending=False).to_dict("records")
-
-
 def headlines(results: Workspace, year: int) -> list[Headline]:
-    lines = [
-        Headline(f"{name} in {year}", row["value"], "TJ", row["lower"], row["upper"])
-        for name, wood in (("Wood", True), ("All fuels", False))
-        for row in _energy(results, year, ["year"], wood).to_dict("records")
+    return [
+        Headline(f"{name} in {year}", row["value"], "TJ", row["lower"], row["upper"], quantity=quantity)
+        for name, quantity in (("Wood", "wood"), ("All fuels", "energy"))
+        for row in _energy(results, year, ["year"], wood=quantity == "wood").to_dict("records")
     ]
-    if not lines and (stock := _stock(results, year)):
-        return [Headline(f"Stock at the end of {year}", sum(row["stock"] for row in stock), "appliances")]
-    return lines
+
+
+def leading_chart(results: Workspace, year: int) -> LeadingChart | None:
+    if _energy(results, year, ["year"]).empty:
+        return None
+    alt = "Bars of wood by appliance, divided by purpose. Its table has the figures."
+    return LeadingChart("wood-by-appliance", f"Wood by appliance, {year}", alt)
 
 
 def context(results: Workspace, year: int) -> dict[str, Any]:
@@ -49,7 +46,6 @@ def context(results: Workspace, year: int) -> dict[str, Any]:
     return {
         "wood": wood if wood["appliance"] else {},
         "fuels": _energy(results, year, ["fuel"], wood=False).to_dict("records"),
-        "stock": _stock(results, year),
     }
 
 
@@ -63,16 +59,11 @@ def wood_by_year(results: Workspace, year: int) -> Chart:
     )
 
 
-def stock_by_year(results: Workspace, year: int) -> Chart:
-    table = results.load(outputs.STOCK_TOTALS).pivot_table(
-        index="year", columns="appliance", values="stock", aggfunc="sum"
-    )
-    return charts.stacked_years(table, "Appliances at the year's end")
-
-
 PANEL = Panel(
     "stock/panel.html",
     headlines,
     context,
-    {"wood-by-appliance": wood_by_appliance, "wood-by-year": wood_by_year, "stock-by-year": stock_by_year},
+    {"wood-by-appliance": wood_by_appliance, "wood-by-year": wood_by_year},
+    tab="energy",
+    leading_chart=leading_chart,
 )

@@ -27,4 +27,4 @@ def context(results: Workspace, year: int) -> dict[str, Any]:
     }
 
 
-PANEL = Panel("surveys/panel.html", headlines, context, {})
+PANEL = Panel("surveys/panel.html", headlines, context, {}, tab="survey", needs=[outputs.ESTIMATES])

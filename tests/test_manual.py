@@ -122,7 +122,7 @@ def test_the_python_guide_gives_the_figures_that_it_states(tmp_path, monkeypatch
 
     exec("".join(blocks("python.md", "python")), names := {})
 
-    assert "4.930 t" in capsys.readouterr().out and (tmp_path / "out" / "annex1.xlsx").exists()
+    assert "4.9 t" in capsys.readouterr().out and (tmp_path / "out" / "annex1.xlsx").exists()
     assert names["wood"]["estimate"].tolist() == pytest.approx([2400, 4200])
     assert names["weights"].tolist() == pytest.approx([60, 60, 140, 140])
     assert names["emissions"].query("pollutant == 'PM2.5'")["emission_kg"].sum() == pytest.approx(4930)

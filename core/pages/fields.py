@@ -3,13 +3,13 @@
 import re
 import types
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from pydantic import BaseModel
 
 from core.pages.kept_keys import WITHOUT_FIELDS
+from core.pages.typed_text import IN_THOUSANDS, QUOTED, quoted, read_names, read_number, unquoted
 from core.problems import InputError, Problem
 from core.studyfile.schema import BUILT_IN, TABLES, KeyPath, dotted, value_at
 from core.studyfile.sections.base import Choices
@@ -70,6 +70,8 @@ class Field:
 
     def _pair(self, line: str) -> tuple[str, str]:
         """`area >= 50` and `type != 1` must not pass for `area = 50` and `type = 1`."""
+        if found := re.fullmatch(rf"({QUOTED})\s*(?:=+|(?=[<>]))(.*)", line):
+            return unquoted(found[1]), found[2].strip()
         if self.paired == "values":
             if re.match(r"[^=]*(!=|<>|≠)", line):
                 raise self._refusal("A line cannot say what a value is not.", "List the other values.", line)
@@ -96,10 +98,10 @@ class Field:
 
 def _shown(stored: Any) -> str:
     if isinstance(stored, dict):
-        return "\n".join(f"{name} = {_shown(value)}" for name, value in stored.items())
+        return "\n".join(f"{quoted(name, '=')} = {_shown(value)}" for name, value in stored.items())
     if isinstance(stored, list):
-        words = [str(item) for item in stored]
-        return "; ".join(words) + ";" if "," in "".join(words) else ", ".join(words)
+        words = [quoted(str(item), ";") for item in stored]
+        return "; ".join(words) + ";" if {",", ";"} & set("".join(words)) else ", ".join(words)
     if isinstance(stored, bool):
         return "yes" if stored else "no"
     return "" if stored is None else str(stored)
@@ -110,25 +112,19 @@ def _parsed(kind: str, text: str) -> Any:
         return text != "no"
     if kind == "yes_no":
         return {"yes": True, "no": False}.get(text, text)
-    if kind == "names":  # semicolons part names that hold commas
-        return [name.strip() for name in text.split(";" if ";" in text else ",") if name.strip()]
+    if kind == "names":
+        return read_names(text)
     if kind == "stages":  # one column, or a list of several
         names = _parsed("names", text)
         return names[0] if len(names) == 1 else names
     if kind == "numbers":
         # A comma parts two numbers unless something else does: "0,5; 2" and "1990,2024" both work.
         parts = re.split(r"\s*[;–]\s*|(?<=\d)-|\s+-\s+|,?\s+", text)
-        return [_number(part) for part in (parts if len(parts) > 1 else text.split(","))]
-    return _number(text) if kind == "number" else text
-
-
-def _number(text: str) -> int | float | str:
-    if re.fullmatch(r"[1-9]\d{0,2},\d{3}", text):  # a thousand, or one?
-        return text
-    for read in (int, float):
-        with suppress(ValueError):
-            return read(re.sub(r"\s", "", text).replace(",", "."))
-    return text
+        return [
+            read_number(part)
+            for part in (parts if len(parts) > 1 or IN_THOUSANDS.fullmatch(text) else text.split(","))
+        ]
+    return read_number(text) if kind == "number" else text
 
 
 def bare(annotation: Any) -> Any:

@@ -1,5 +1,7 @@
 """Start a run, follow it, and read its results."""
 
+from typing import Any
+
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
 from django.views.decorators.cache import cache_control
@@ -11,9 +13,13 @@ from core.access import run_access, study_access
 from core.actions import runs
 from core.basis import BASIS_LABELS, basis_by_year
 from core.models import State
+from core.pages.charts import chart_response
 from core.pages.refusals import refusal_as_message
 from core.pages.releases import release_context
 from core.results import objections, result_files, results_for, warnings_for
+from core.warnings.ranking import ranked
+
+GLANCE, WARNINGS, DOWNLOADS = "glance", "warnings", "downloads"  # the tabs that every run has
 
 
 @require_POST
@@ -36,20 +42,34 @@ def run(request: HttpRequest, run_id: int) -> HttpResponse:
         return render(request, "core/export.html", {"access": access, "run": run, "files": files})
     results = results_for(run, access.sees_households)
     year = panels.asked_year(results, request.GET)
-    context = {
+    by_tab = panels.by_tab(results)
+    warnings = ranked(warnings_for(run, access.sees_households))
+    tabs = {GLANCE: "At a glance", **{tab: panels.TABS[tab] for tab in by_tab}}
+    tabs |= {WARNINGS: f"Warnings ({len(warnings)})", DOWNLOADS: "Downloads"}
+    tab = request.GET.get("tab", GLANCE)
+    tab = tab if tab in tabs else GLANCE
+    context: dict[str, Any] = {
         "access": access,
         "run": run,
+        "tabs": tabs,
+        "tab": tab,
         "year": year,
         "basis": BASIS_LABELS.get(basis_by_year(results).get(year, "")),
         "objections": objections(run),
-        "warnings": warnings_for(run, access.sees_households),
+        "warning_groups": warnings,
         "years": panels.years_of(results),
-        "headlines": panels.headlines(results, year),
-        "panels": [(panel.template, panel.context(results, year)) for panel in panels.panels()],
-        "files": result_files(run, households=access.sees_households, listed_only=True),
-        "export_runs": run.exports.all() if access.sees_households else [],
         **release_context(run),
     }
+    shown = by_tab.get(tab, [])
+    if tab == GLANCE:
+        context["headlines"] = panels.headlines_with_changes(results, year)
+        context["leading"] = panels.leading_chart(results, year)
+        if not context["leading"]:  # such as a survey with estimates alone, which leads with those
+            shown = next(iter(by_tab.values()), [])
+    elif tab == DOWNLOADS:
+        context["files"] = result_files(run, households=access.sees_households, listed_only=True)
+        context["export_runs"] = run.exports.all() if access.sees_households else []
+    context["panels"] = [(panel.template, panel.context(results, year)) for panel in shown]
     return render(request, "core/results.html", context)
 
 
@@ -81,12 +101,13 @@ def chart(request: HttpRequest, run_id: int, name: str) -> HttpResponse:
     if draw is None or run.state != State.DONE:
         raise Http404
     results = results_for(run, access.sees_households)
+    year = panels.asked_year(results, request.GET)
     try:
-        return HttpResponse(
-            draw(results, panels.asked_year(results, request.GET)).svg(), content_type="image/svg+xml"
-        )
+        drawn = draw(results, year)
     except KeyError:
         raise Http404("This run has no results for that chart.") from None
+    is_of_one_year = year and "year" not in drawn.headings
+    return chart_response(request, drawn, f"{name}-{year}" if is_of_one_year else name, run)
 
 
 def file(request: HttpRequest, run_id: int, name: str) -> HttpResponseBase:

@@ -51,7 +51,15 @@ def for_compilers(warnings: Iterable[RunWarning]) -> list[RunWarning]:
 
     A text with no declared kind, as version 0.1 stored them, may say anything, and so is not public.
     """
-    return list(dict.fromkeys(each if each.code in _PUBLIC else _in_general(each) for each in warnings))
+    return list(dict.fromkeys(map(_for_compiler, warnings)))
+
+
+def _for_compiler(warning: RunWarning) -> RunWarning:
+    if warning.code not in _PUBLIC:
+        return _in_general(warning)
+    if _KIND_OF[warning.code].private_share:
+        return RunWarning(warning.text, warning.code, warning.setting)
+    return warning
 
 
 def _in_general(warning: RunWarning) -> RunWarning:

@@ -2,7 +2,9 @@
 
 from core.warnings.kinds import WarningKind
 
-FACTOR_FINDING = WarningKind("factor_finding", "The check of a set of factors found something to look at.")
+FACTOR_FINDING = WarningKind(
+    "factor_finding", "The check of a set of factors found something to look at.", "emissions.factors"
+)
 FLAGGED_FACTOR_ACCEPTED = WarningKind(
     "flagged_factor_accepted", "The run uses a flagged factor that the study accepts.", "emissions.accepted"
 )
@@ -16,13 +18,21 @@ TIER_1_FALLBACK = WarningKind(
 )
 PELLET_FACTORS_FOR_OTHER_WOOD = WarningKind(
     "pellet_factors_for_other_wood",
-    "A pellet appliance burns other wood, and still takes the factors for pellets.",
+    "A pellet appliance burns other wood, but takes the factors for pellets. The share is of the energy.",
+    "emissions.overlay",
+    private_share=True,
 )
 FACTORS_MISSING = WarningKind(
-    "factors_missing", "Some fuels have no factor for a pollutant.", "emissions.overlay"
+    "factors_missing",
+    "Some fuels have no factor for a pollutant. The share is a mean over the pollutants.",
+    "emissions.overlay",
+    private_share=True,
 )
 FACTOR_BOUNDS_ASSUMED = WarningKind(
-    "factor_bounds_assumed", "Factors with no usable bounds take assumed ones.", "emissions.assumed_range"
+    "factor_bounds_assumed",
+    "Factors with no usable bounds take assumed ones. The share is a mean over the pollutants.",
+    "emissions.assumed_range",
+    private_share=True,
 )
 PARTICLE_SIZES_ALIGNED = WarningKind(
     "particle_sizes_aligned",
@@ -73,7 +83,9 @@ INSTALLATION_YEARS_THIN = WarningKind(
     "A factor's years of installation hold too few households to be published as they are.",
     "reporting.min_households",
 )
-ADJUSTMENT_UNUSED = WarningKind("adjustment_unused", "A rule for poor firing or abatement changes nothing.")
+ADJUSTMENT_UNUSED = WarningKind(
+    "adjustment_unused", "A rule for poor firing or abatement changes nothing.", "emissions"
+)
 POOR_FIRING_WITHOUT_PARTICLES = WarningKind(
     "poor_firing_without_particles", "A rule for poor firing does not change PM2.5.", "emissions.poor_firing"
 )

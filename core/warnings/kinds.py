@@ -52,12 +52,14 @@ class WarningKind:
 
     It is `public` if no text of it can name a household or a row of one, or give a figure of a few. Compilers
     get only the `about` of other kinds. None leaves it to the topic: those of surveys are not public.
+    With `private_share`, the text is public but the share is not, since it may be that of a few households.
     """
 
     code: str
     about: str
     setting: str | None = None
     public: bool | None = None
+    private_share: bool = False
 
     def __call__(self, text: str, *, share: float | None = None, setting: str | None = None) -> RunWarning:
         return RunWarning(text, self.code, setting or self.setting, share)

@@ -13,10 +13,12 @@ PAST_SCRAPPAGE_EXCEEDS_STOCK = WarningKind(
     "stock.scrappage",
 )
 SALES_COLUMNS_LEFT_OUT = WarningKind(
-    "sales_columns_left_out", "Columns of a sales table that are no year, or hold words, were left out."
+    "sales_columns_left_out",
+    "Columns of a sales table that are no year, or hold words, were left out.",
+    "stock.sales",
 )
 SALES_ROWS_LEFT_OUT = WarningKind(
-    "sales_rows_left_out", "Rows that are neither sales nor stock were left out."
+    "sales_rows_left_out", "Rows that are neither sales nor stock were left out.", "stock.sales"
 )
 COVERAGE_GIVEN_TWICE = WarningKind(
     "coverage_given_twice",
@@ -55,15 +57,22 @@ OBSERVED_REGIONS_ADDED = WarningKind(
     "stock.observed",
 )
 APPLIANCE_ID_AMBIGUOUS = WarningKind(
-    "appliance_id_ambiguous", "Rows share an appliance_id, but differ in type or year.", public=False
+    "appliance_id_ambiguous",
+    "Rows share an appliance_id, but differ in type or year.",
+    "appliances.file",
+    public=False,
 )
 INSTALLED_AFTER_SURVEY = WarningKind(
     "installed_after_survey",
     "Appliances installed after the survey year count as installed in it.",
+    "appliances.file",
     public=False,
 )
 UNKNOWN_TYPES = WarningKind(
-    "unknown_types", "Many appliances stay of unknown type. The share is of the appliances.", public=False
+    "unknown_types",
+    "Many appliances stay of unknown type. The share is of the appliances.",
+    "appliances",
+    public=False,
 )
 LIFETIME_UNUSED = WarningKind(
     "lifetime_unused", "A type has a lifetime, but no sales or observed stock.", "stock.lifetimes"
@@ -171,10 +180,13 @@ STOCK_SCALED_TO_COUNT = WarningKind(
     "stock_scaled_to_count", "The series scales a type's stock to the survey's count.", "stock.markets"
 )
 COUNT_ABOVE_SALES = WarningKind(
-    "count_above_sales", "A survey counts far more of a type than its sales allow.", public=False
+    "count_above_sales",
+    "A survey counts far more of a type than its sales allow.",
+    "stock.markets",
+    public=False,
 )
 REGION_WITHOUT_RESPONDENTS = WarningKind(
-    "region_without_respondents", "A type was sold in a region where no respondent has one."
+    "region_without_respondents", "A type was sold in a region where no respondent has one.", "stock.sales"
 )
 USE_ASSUMED = WarningKind(
     "use_assumed",
@@ -187,7 +199,9 @@ USE_INDEX_PARTLY_USED = WarningKind(
     "The index of use lacks some years, or names an unused fuel.",
     "activity.use_index",
 )
-BACKCAST_MISSED = WarningKind("backcast_missed", "The series does not predict a wave or the balance's trend.")
+BACKCAST_MISSED = WarningKind(
+    "backcast_missed", "The series does not predict a wave or the balance's trend.", "activity.series"
+)
 BALANCE_NOT_FOLLOWED = WarningKind(
     "balance_not_followed",
     "The study has a balance for a fuel and does not follow its trend.",
@@ -201,7 +215,10 @@ REGIONS_IN_SOME_WAVES = WarningKind(
 )
 TYPE_MISSED_BY_WAVE = WarningKind("type_missed_by_wave", "A wave found none of a type that has a stock.")
 NO_STOCK_MODEL = WarningKind(
-    "no_stock_model", "Types with no stock model keep the number that the surveys found.", "stock.sales"
+    "no_stock_model",
+    "Types with no stock model keep the number that the surveys found. The share is of the energy.",
+    "stock.sales",
+    private_share=True,
 )
 FUEL_MIX_HELD = WarningKind(
     "fuel_mix_held",
@@ -230,7 +247,9 @@ ACTIVITY_LACKS_YEARS = WarningKind(
     "activity_lacks_years", "Ready-made activity lacks some of the study's years.", "study.years"
 )
 ACTIVITY_TAKEN_AS_EXACT = WarningKind(
-    "activity_taken_as_exact", "Ready-made rows with no standard error count as exact.", "activity.file"
+    "activity_taken_as_exact",
+    "Ready-made rows with no standard error count as exact. The share is of the table's energy.",
+    "activity.file",
 )
 ACTIVITY_MAY_COUNT_TWICE = WarningKind(
     "activity_may_count_twice", "The survey and ready-made activity have the same fuel.", "activity.file"
@@ -288,7 +307,9 @@ TOO_FEW_TO_SCRAP = WarningKind(
     "scenarios.scrappage",
 )
 MEASURES_MISS_UNKNOWN = WarningKind(
-    "measures_miss_unknown", "No measure reaches appliances that stay unknown. The share is of the energy."
+    "measures_miss_unknown",
+    "No measure reaches appliances that stay unknown. The share is of the energy.",
+    "activity.divide_unknown",
 )
 FUELS_HELD_CONSTANT = WarningKind(
     "fuels_held_constant", "A scenario holds some fuels constant.", "scenarios.fuel_paths"

@@ -3,7 +3,7 @@
 from core.warnings.kinds import WarningKind
 
 FRAME_VALUE_UNSEEN = WarningKind(
-    "frame_value_unseen", "A condition on the frame names a value that no row has."
+    "frame_value_unseen", "A condition on the frame names a value that no row has.", "sampling.eligible"
 )
 FRAME_ROWS_LEFT_OUT = WarningKind(
     "frame_rows_left_out", "Dwellings with an empty cell were left out of the frame.", "sampling.eligible"
@@ -48,7 +48,9 @@ WEIGHTS_MISS_FRAME = WarningKind(
     "The design weights do not add up to the frame that the sample was drawn from.",
     "design.population",
 )
-STRATUM_ABSENT = WarningKind("stratum_absent", "A stratum of the draw has no row in the household table.")
+STRATUM_ABSENT = WarningKind(
+    "stratum_absent", "A stratum of the draw has no row in the household table.", "households.file"
+)
 RESERVE_OUT_OF_ORDER = WarningKind("reserve_out_of_order", "The reserve was not used in its order.")
 NO_WEIGHTS = WarningKind(
     "no_weights",
@@ -72,7 +74,7 @@ CLASSES_WITHOUT_RESPONDENTS = WarningKind(
 )
 LONELY_STRATA = WarningKind(
     "lonely_strata",
-    "Some strata have one responding unit, and so no variance of their own.",
+    "Some strata have one responding unit, and so no variance of their own. The share is by weight.",
     "design.lonely_strata",
 )
 TOTALS_ADDED_UP = WarningKind(
@@ -162,18 +164,28 @@ RESPONDENTS_WITHOUT_ROWS = WarningKind(
     "respondents_without_rows", "The table that the rules read lacks some respondents.", "appliances.file"
 )
 APPLIANCES_OF_NONRESPONDENTS = WarningKind(
-    "appliances_of_nonrespondents", "Appliances of households that did not respond were left out."
+    "appliances_of_nonrespondents",
+    "Appliances of households that did not respond were left out.",
+    "appliances.file",
 )
 REPEATED_APPLIANCES = WarningKind(
-    "repeated_appliances", "Rows that repeat an earlier one were counted as further appliances."
+    "repeated_appliances",
+    "Rows that repeat an earlier one were counted as further appliances.",
+    "appliances.file",
 )
-IMPLAUSIBLE_AMOUNTS = WarningKind("implausible_amounts", "Some amounts are too large for a home.")
-MOISTURE_UNUSED = WarningKind("moisture_unused", "A moisture is given for a fuel that is not wood.")
+IMPLAUSIBLE_AMOUNTS = WarningKind(
+    "implausible_amounts", "Some amounts are too large for a home.", "appliances.file"
+)
+MOISTURE_UNUSED = WarningKind(
+    "moisture_unused", "A moisture is given for a fuel that is not wood.", "appliances.file"
+)
 FUEL_FIGURES_ASSUMED = WarningKind(
     "fuel_figures_assumed", "Energy rests on assumed figures of fuels.", "fuels", public=True
 )
 TOTALS_SHARED_OUT = WarningKind(
-    "totals_shared_out", "Totals for several appliances were shared out among them."
+    "totals_shared_out",
+    "Totals for several appliances were shared out among them.",
+    "purposes.secondary_weight",
 )
 USE_WEIGHT_UNUSED = WarningKind(
     "use_weight_unused", "A use_weight was passed over, since another appliance of the same total has none."
@@ -227,19 +239,23 @@ EMPTY_VALUES_LEFT_OUT = WarningKind(
     "imputation.variables",
 )
 DOMAIN_WITHOUT_RESPONDENTS = WarningKind(
-    "domain_without_respondents", "An estimate has no row for a domain where nobody responded."
+    "domain_without_respondents", "An estimate has no row for a domain where nobody responded.", "estimates"
 )
 DOMAINS_IMPUTED = WarningKind(
     "domains_imputed", "The errors take imputed domains as answered.", "imputation.variables"
 )
 ESTIMATE_BLANK = WarningKind(
-    "estimate_blank", "An estimate is blank, since its values are empty or its denominator is zero."
+    "estimate_blank",
+    "An estimate is blank, since its values are empty or its denominator is zero.",
+    "estimates",
 )
 ESTIMATE_WITHOUT_ERROR = WarningKind(
-    "estimate_without_error", "A domain has too few households or sampling units to show an error."
+    "estimate_without_error",
+    "A domain has too few households or sampling units to show an error.",
+    "estimates",
 )
 ESTIMATE_ERROR_ROUGH = WarningKind(
-    "estimate_error_rough", "Some replicates leave a domain empty, so its error is rough."
+    "estimate_error_rough", "Some replicates leave a domain empty, so its error is rough.", "estimates"
 )
 PURPOSE_LEAVES_OUT_UNSPLIT = WarningKind(
     "purpose_leaves_out_unsplit",

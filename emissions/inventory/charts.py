@@ -7,7 +7,7 @@ import pandas as pd
 
 from core import charts, outputs
 from core.basis import basis_by_year
-from core.charts import ACCENT, INK, Chart, _measure, _years, drawing
+from core.charts import ACCENT, INK, INTERVAL, Chart, _measure, _years, drawing
 from core.tables.names import code
 from core.workspace import Workspace
 from emissions.inventory import figures
@@ -45,7 +45,9 @@ def errors(pollutant: str, results: Workspace, year: int) -> Chart:
     bars = rows[~rest][["name", "share", "cause"]].to_numpy().tolist()
     bars += [["Other factors", rows["share"][rest].sum(), FACTOR]] * bool(rest.any())
     names, shares, causes = zip(*reversed(bars), strict=True)
-    with drawing(1.1 + 0.3 * len(bars)) as (chart, axes):
+    table = pd.DataFrame(bars, columns=["name", "share", "cause"])
+    headings = {"name": "Source of error", "share": f"Share of the variance of {pollutant}"}
+    with drawing(1.1 + 0.3 * len(bars), table, headings) as (chart, axes):
         colours = [ACCENT if cause == FACTOR else BLUE for cause in causes]
         drawn = axes.barh(range(len(bars)), 100 * np.array(shares), color=colours, tick_label=names)
         axes.bar_label(drawn, fmt=lambda value: f"{value:.0f}" if value >= 0.5 else "under 1", padding=3)
@@ -57,7 +59,13 @@ def errors(pollutant: str, results: Workspace, year: int) -> Chart:
 def trend(pollutant: str, results: Workspace, year: int) -> Chart:
     rows = results.load(outputs.TREND)
     rows = rows[rows["quantity"] == pollutant]
-    with drawing(3.6) as (chart, axes):
+    headings = {
+        "year": "Year",
+        "base_year": "Base year",
+        "change_share": f"Change in {pollutant}, as a share",
+    }
+    headings |= {f"share_{end}": heading for end, heading in INTERVAL.items()}
+    with drawing(3.6, rows, headings) as (chart, axes):
         ends = 100 * rows["share_lower"], 100 * rows["share_upper"]
         axes.fill_between(rows["year"], *ends, color=ACCENT, alpha=0.15, linewidth=0)
         axes.plot(rows["year"], 100 * rows["change_share"], color=ACCENT, marker="o", markersize=3)
@@ -70,7 +78,9 @@ def trend(pollutant: str, results: Workspace, year: int) -> Chart:
 
 def recalculation(rows: pd.DataFrame, pollutant: str, basis: Mapping[int, str] | None = None) -> Chart:
     """`rows` are one pollutant's, in one unit. `basis` is what each year rests on in the later run."""
-    with drawing(3.4) as (chart, axes):
+    headings = {"year": "Year", "difference": f"Difference, {rows['unit'].iloc[0]} of {pollutant}"}
+    headings |= {cause: label for cause, (label, _) in CAUSES.items()}
+    with drawing(3.4, rows, headings) as (chart, axes):
         up, down = np.zeros(len(rows)), np.zeros(len(rows))
         for cause, (label, colour) in CAUSES.items():
             part = rows[cause].fillna(0).to_numpy()

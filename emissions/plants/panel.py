@@ -30,4 +30,4 @@ def context(results: Workspace, year: int) -> dict[str, Any]:
     return {table.name: results.has(table) for table in (outputs.PLANTS, outputs.BOILERS)}
 
 
-PANEL = Panel("emissions/plants/panel.html", headlines, context, {})
+PANEL = Panel("emissions/plants/panel.html", headlines, context, {}, tab="places")

@@ -54,7 +54,12 @@ def paths_chart(quantity: str, results: Workspace, year: int) -> Chart:
     rows = quantity_rows(results, quantity)
     if rows.empty:
         raise KeyError(quantity)
-    with charts.drawing(3.3) as (chart, axes):
+    headings = {
+        "scenario": "Scenario",
+        "year": "Year",
+        "value": f"{QUANTITIES[quantity]}, {rows['unit'].iloc[0]}",
+    }
+    with charts.drawing(3.3, rows, headings) as (chart, axes):
         lines = []
         for number, (name, own) in enumerate(rows.groupby("scenario", sort=False)):
             colour = charts.INK if name == BASELINE else LINES[(number - 1) % len(LINES)]
@@ -134,4 +139,5 @@ PANEL = Panel(
         **{chart_name(name): partial(paths_chart, name) for name in QUANTITIES},
         **{f"scenario-stock-{number}": partial(stock_chart, number) for number in range(MOST_STOCKS_DRAWN)},
     },
+    tab="scenarios",
 )

@@ -42,3 +42,11 @@ def settle_sales(
     stock["choices"] = list(choices.values()) if same_country else []  # they were among other figures
     section = {key: value for key, value in stock.items() if value not in (None, [], {})}
     return revise_study(study=study, sections={"stock": section}, contents={}, user=user, seen=seen)
+
+
+def report_years(
+    *, study: Study, first: int, last: int, user: User | None, seen: str | None = None
+) -> list[str]:
+    """Have runs report every year from the first to the last. Returns the warnings."""
+    section = {**study.settings["study"], "years": [first, last]}
+    return revise_study(study=study, sections={"study": section}, contents={}, user=user, seen=seen)

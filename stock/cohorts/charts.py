@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from core.charts import ACCENT, INK, Chart, _measure, _years, drawing
+from core.charts import ACCENT, INK, INTERVAL, Chart, _measure, _years, drawing
 from core.replicates import Z_95
 from stock.methods.observations import SURVEY
 
@@ -21,7 +21,14 @@ LEGEND = {"loc": "lower left", "bbox_to_anchor": (0, 1), "ncols": 4, "fontsize":
 
 def against_observations(stock: pd.DataFrame, counts: pd.DataFrame) -> Chart:
     """`stock` has year, stock, lower, upper and used; `counts` has rows of stock_fit."""
-    with drawing(3.6) as (chart, axes):
+    observed = counts.assign(observed_reach=Z_95 * counts["se"])[
+        ["year", "observed", "observed_reach", "modelled"]
+    ]
+    drawn = stock.merge(observed.astype({"year": int}), how="outer", on="year")
+    drawn["stock"] = drawn["stock"].fillna(drawn["modelled"])  # of a count beyond the run's years
+    headings = {"year": "Year", "stock": "Modelled, owned", **INTERVAL, "used": "Modelled, in use"}
+    headings |= {"observed": "Counted", "observed_reach": "95 % interval of the count, either way"}
+    with drawing(3.6, drawn, headings) as (chart, axes):
         years, alone = stock["year"], len(stock) == 1
         axes.plot(years, stock["stock"], color=ACCENT, marker="_" * alone, label="Modelled, owned")
         if stock["upper"].notna().all():
@@ -53,12 +60,13 @@ def band_name(first: float, last: float) -> str:
 def ages_against_survey(bands: pd.DataFrame) -> Chart:
     """`bands` has one survey's rows of stock_fit."""
     bands = bands.sort_values("installed_to")
-    with drawing(3.2) as (chart, axes):
+    names = list(map(band_name, bands["installed_from"], bands["installed_to"]))
+    headings = {"band": "Year of installation", "modelled": "Modelled share", "observed": "Surveyed share"}
+    with drawing(3.2, bands.assign(band=names), headings | {"se": "Its standard error"}) as (chart, axes):
         places = np.arange(len(bands))
         axes.bar(places, 100 * bands["modelled"], color=PALE, label="Modelled")
         errors = 100 * Z_95 * bands["se"]
         axes.errorbar(places, 100 * bands["observed"], errors, fmt="o", color=INK, ms=4, label="Survey")
-        names = list(map(band_name, bands["installed_from"], bands["installed_to"]))
         axes.set_xticks(places, names, rotation=35, ha="right", fontsize=9)
         _measure(axes, "y", "% of the stock")
         axes.set(xlabel="Year of installation")
@@ -71,7 +79,7 @@ def age_structure(cohorts: pd.DataFrame) -> Chart:
     """`cohorts` has one year's rows of stock_ages. The last thousandth is too thin to draw."""
     cohorts = cohorts.sort_values("age")
     shown = cohorts[cohorts["stock"].cumsum() - cohorts["stock"] < 0.999 * cohorts["stock"].sum()]
-    with drawing(2.8) as (chart, axes):
+    with drawing(2.8, shown, {"age": "Age in whole years", "stock": "Appliances"}) as (chart, axes):
         axes.bar(shown["age"], shown["stock"], 0.86, color=ACCENT)
         _measure(axes, "y", "Appliances")
         _years(axes)
@@ -80,7 +88,9 @@ def age_structure(cohorts: pd.DataFrame) -> Chart:
 
 
 def flows(stock: pd.DataFrame) -> Chart:
-    with drawing(3.2) as (chart, axes):
+    headings = {"year": "Year", "replacement_sales": "Sales that replace", "growth_sales": "Sales that add"}
+    headings |= {"retirements": "Retirements", "sales_filled": "No sales figure"}
+    with drawing(3.2, stock, headings) as (chart, axes):
         years, replacing = stock["year"], stock["replacement_sales"]
         axes.bar(years, replacing, 0.86, color=PALE, label="Sales that replace")
         axes.bar(years, stock["growth_sales"], 0.86, bottom=replacing, color=ACCENT, label="Sales that add")
@@ -96,7 +106,7 @@ def flows(stock: pd.DataFrame) -> Chart:
 
 def sales_by_basis(sales: pd.DataFrame) -> Chart:
     """`sales` has year, units and basis."""
-    with drawing(2.4) as (chart, axes):
+    with drawing(2.4, sales, {"year": "Year", "units": "Sales", "basis": "Basis"}) as (chart, axes):
         for basis, (label, colour) in BASES.items():
             if len(rows := sales[sales["basis"] == basis]):
                 axes.bar(rows["year"], rows["units"], 0.86, color=colour, label=label)

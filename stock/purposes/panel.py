@@ -4,10 +4,13 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from core import outputs
-from core.catalogues import LABELS, PURPOSES
-from core.charts import COLOURS, INK, Chart, _measure, drawing
+from core.catalogues import PURPOSES
+from core.charts import COLOURS, INK, INTERVAL, Chart, _measure, drawing
+from core.figures import ends
+from core.own_classes import label_of
 from core.panels import Panel
 from core.workspace import Workspace
 from stock.methods.split import METHODS
@@ -22,12 +25,28 @@ ORDER = (
 )  # cosiness starts at zero, so that its interval can be read
 
 
+def _drawn(levels: list[tables.Row]) -> pd.DataFrame:
+    rows = []
+    for level in levels:
+        for method, split in level["splits"].items():
+            shares = {purpose: split[purpose]["share"] for purpose in ORDER} | ends(
+                split["cosiness"], "share_"
+            )
+            if split["not_asked"]:  # which is no share of 0
+                shares |= dict.fromkeys(("cosiness", *INTERVAL), np.nan)
+            rows.append({"level": level["level"], "method": METHODS[method].label, **shares})
+    return pd.DataFrame(rows)
+
+
 def side_by_side(by: str, results: Workspace, year: int) -> Chart:
     levels = tables.levels(results, tables.nearest_survey(results, year), by)[:MOST_DRAWN][::-1]
     if not levels:
         raise KeyError(by)
     methods, places = list(levels[0]["splits"]), np.arange(len(levels))
-    with drawing(1.5 + 0.29 * len(levels)) as (chart, whole):
+    headings = {"level": by.capitalize(), "method": "Method"}
+    headings |= {purpose: f"{PURPOSES[purpose]}: share of the wood" for purpose in ORDER}
+    headings |= {end: f"Cosiness: {heading}" for end, heading in INTERVAL.items()}
+    with drawing(1.5 + 0.29 * len(levels), _drawn(levels[::-1]), headings) as (chart, whole):
         grid, figure = whole.get_subplotspec(), whole.figure
         assert grid is not None
         whole.remove()
@@ -43,7 +62,7 @@ def side_by_side(by: str, results: Workspace, year: int) -> Chart:
             axes.set_title(METHODS[method].label, fontsize=11)
             axes.set(xlim=(0, 100), ylim=(-0.6, len(levels) - 0.4))
             _measure(axes, "x", "% of the wood")
-        panes[0].set_yticks(places, [LABELS.get(level["level"], level["level"]) for level in levels])
+        panes[0].set_yticks(places, [label_of(level["level"]) for level in levels])
         handles, labels = panes[0].get_legend_handles_labels()
         order = [*range(1, len(labels)), 0]  # matplotlib lists lines before bars
         figure.legend(
@@ -68,4 +87,5 @@ PANEL = Panel(
     lambda results, year: [],
     context,
     {f"purposes-by-{by}": partial(side_by_side, by) for by in ("appliance", "region")},
+    tab="energy",
 )

@@ -9,6 +9,7 @@ from core.catalogues import ALL, PURPOSES
 from core.outputs import ResultTable
 from core.workspace import Workspace
 from stock.methods.split import METHODS
+from stock.methods.unknown import UNKNOWN
 
 Row = dict[Any, Any]
 
@@ -29,6 +30,15 @@ def of_year(results: Workspace, table: ResultTable, year: int) -> pd.DataFrame:
     return frame[frame["year"] == year]
 
 
+def _cosiness_asked_of(results: Workspace, year: int) -> set[str] | None:
+    """The types of which some owner said how much is burnt for cosiness. Older runs did not store them."""
+    rows = of_year(results, outputs.PURPOSE_METHODS, year)
+    stored = rows[rows["method"] == "stated"].get("cosiness_asked_of")
+    if stored is None or stored.isna().all():
+        return None
+    return set(filter(None, stored.iloc[0].split("|")))
+
+
 def levels(results: Workspace, year: int, by: str) -> list[Row]:
     """The largest first, each with `splits`: for every available method, its row of each purpose."""
     if not results.has(outputs.PURPOSE_TOTALS):
@@ -37,10 +47,11 @@ def levels(results: Workspace, year: int, by: str) -> list[Row]:
     for row in totals[totals["by"] == by].to_dict("records"):
         level = found.setdefault(row["level"], {**row, "splits": {}})
         level["splits"].setdefault(row["method"], {})[row["purpose"]] = row
+    asked = _cosiness_asked_of(results, year)
     for level in found.values():
-        for split in level["splits"].values():
+        for method, split in level["splits"].items():
             level["energy_tj"] = sum(row["energy_tj"] for row in split.values())
-            nothing = {"energy_tj": 0.0, "share": 0.0, "share_lower": 0.0, "share_upper": 0.0}
+            nothing = {"energy_tj": 0.0, "se": 0.0, "share": 0.0, "share_lower": 0.0, "share_upper": 0.0}
             split |= {purpose: nothing for purpose in PURPOSES if purpose not in split}
             split["is_split"] = split["unsplit"]["share"] < 1 - 1e-9
             # Older runs lack the column, and it is empty where nothing lies above the need.
@@ -48,6 +59,12 @@ def levels(results: Workspace, year: int, by: str) -> list[Row]:
             split["above_need"] = None if pd.isna(above_tj) else above_tj / (level["energy_tj"] or 1)
             # No cosiness in what was split is no finding of 0 % while some is not.
             split["is_open"] = bool(split["unsplit"]["share"] and not split["cosiness"]["share_upper"])
+            if method != "stated" or split["cosiness"]["share"]:
+                split["not_asked"] = False
+            elif asked is None or UNKNOWN in asked:  # the types' names do not tell
+                split["not_asked"] = not split["is_split"]
+            else:
+                split["not_asked"] = level["level"] not in asked if by == "appliance" else not asked
     return sorted(found.values(), key=lambda level: -level["energy_tj"])
 
 

@@ -10,7 +10,7 @@ from core import outputs
 from core.arrays import spans
 from core.basis import basis_by_year
 from core.catalogues import ALL
-from core.charts import ACCENT, INK, Chart, _measure, _years, drawing, mark_basis
+from core.charts import ACCENT, INK, INTERVAL, Chart, _measure, _years, drawing, mark_basis
 from core.own_classes import BALANCE_LINE_CODES
 from core.panels import Panel
 from core.workspace import Workspace
@@ -28,7 +28,13 @@ USE_FROM = {
 
 def gap_chart(line: str, results: Workspace, year: int) -> Chart:
     rows = results.load(outputs.ENERGY_BALANCE).set_index("fuel").loc[[line]]
-    with drawing(3.4) as (chart, axes):
+    headings = {
+        "year": "Year",
+        "unscaled_tj": "This study, TJ",
+        **INTERVAL,
+        "balance_tj": "Energy balance, TJ",
+    }
+    with drawing(3.4, rows, headings) as (chart, axes):
         years, own = rows["year"], rows["unscaled_tj"]
         axes.fill_between(years, rows["lower"], rows["upper"], color=ACCENT, alpha=0.15, linewidth=0)
         axes.plot(years, own, color=ACCENT, marker=".", label="This study, with 95 % interval")
@@ -138,4 +144,4 @@ class _Charts(Mapping[str, Draw]):
         return len(self._all())
 
 
-PANEL = Panel("stock/series/panel.html", lambda results, year: [], context, _Charts())
+PANEL = Panel("stock/series/panel.html", lambda results, year: [], context, _Charts(), tab="energy")

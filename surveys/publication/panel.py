@@ -20,4 +20,5 @@ PANEL = Panel(
     context,
     {},
     {outputs.PUBLICATION_WORKBOOK: workbook},
+    tab="survey",
 )

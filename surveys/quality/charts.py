@@ -24,7 +24,8 @@ def response_bars(results: Workspace) -> Chart:
         rows = results.load(outputs.RESPONSE_BY_STRATUM).rename(columns={"stratum": "name"})
     rows = rows.dropna(subset="response_rate")
     shown = rows.nsmallest(MOST_BARS, "response_rate").sort_index()
-    with drawing(1.1 + 0.22 * len(shown)) as (chart, axes):
+    headings = {"name": "Households", "response_rate": "Response rate"}
+    with drawing(1.1 + 0.22 * len(shown), shown, headings) as (chart, axes):
         places = np.arange(len(shown))
         axes.barh(places, 100 * shown["response_rate"], color=ACCENT)
         axes.set_yticks(places, _short(shown["name"]))
@@ -43,7 +44,8 @@ def response_funnel(results: Workspace) -> Chart:
     whole = report.overview(results)["response_rate"]
     sizes, spread = np.linspace(1, size.max() * 1.08, 300), Z_95 * np.sqrt(whole * (1 - whole))
     score = divide((rate - whole) * np.sqrt(size), spread, 0.0)
-    with drawing(3.6) as (chart, axes):
+    headings = {"stratum": "Stratum", "size": "Households in its sample", "response_rate": "Response rate"}
+    with drawing(3.6, rows.assign(size=size), headings) as (chart, axes):
         low, high = (100 * np.clip(whole + side * spread / np.sqrt(sizes), 0, 1) for side in (-1, 1))
         axes.fill_between(sizes, low, high, color=BLUE, alpha=0.15, linewidth=0, label="95 % range of chance")
         axes.axhline(100 * whole, color=INK, linewidth=1.2)
@@ -67,7 +69,19 @@ def response_funnel(results: Workspace) -> Chart:
 
 def weight_steps(results: Workspace) -> Chart:
     rows = results.load(outputs.WEIGHT_SUMMARY)
-    with drawing(1.2 + 0.4 * len(rows)) as (chart, axes):
+    headings = {
+        "step": "Step",
+        "smallest": "Smallest weight",
+        "p05": "5th percentile",
+        "p25": "Lower quartile",
+    }
+    headings |= {
+        "median": "Median",
+        "p75": "Upper quartile",
+        "p95": "95th percentile",
+        "largest": "Largest weight",
+    }
+    with drawing(1.2 + 0.4 * len(rows), rows.replace({"step": report.STEPS}), headings) as (chart, axes):
         places = np.arange(len(rows))
         axes.hlines(places, rows["smallest"], rows["largest"], color=INK, linewidth=1, label="All")
         axes.hlines(places, rows["p05"], rows["p95"], color=PALE, linewidth=9, label="Middle 90 %")
@@ -85,7 +99,12 @@ def totals(results: Workspace) -> Chart:
     for name in ("before", "after"):
         rows = rows.assign(**{name: 100 * divide(rows[name] - rows["known"], rows["known"].abs(), 0.0)})
     shown = rows.loc[rows["before"].abs().nlargest(MOST_BARS).index].sort_index()
-    with drawing(1.2 + 0.22 * len(shown)) as (chart, axes):
+    headings = {
+        "total": "Total",
+        "before": "% off before calibration",
+        "after": "% off with the final weights",
+    }
+    with drawing(1.2 + 0.22 * len(shown), shown, headings) as (chart, axes):
         places, reach = np.arange(len(shown)), max(1.0, 1.08 * shown["before"].abs().max())
         axes.hlines(places, shown["after"], shown["before"], color=PALE, linewidth=2)
         axes.plot(shown["before"], places, "o", color=ACCENT, markersize=5, label="Before calibration")
@@ -98,10 +117,10 @@ def totals(results: Workspace) -> Chart:
 
 
 def convergence(results: Workspace) -> Chart:
-    with drawing(2.6) as (chart, axes):
-        for (step, rows), colour in zip(
-            results.load(outputs.CONVERGENCE).groupby("step"), (ACCENT, BLUE), strict=False
-        ):
+    misses = results.load(outputs.CONVERGENCE)
+    headings = {"step": "Step", "iteration": "Iteration", "largest_miss": "Largest relative miss"}
+    with drawing(2.6, misses.replace({"step": report.STEPS}), headings) as (chart, axes):
+        for (step, rows), colour in zip(misses.groupby("step"), (ACCENT, BLUE), strict=False):
             digits = np.log10(np.maximum(rows["largest_miss"], 1e-16))  # below that, it is rounding
             axes.plot(rows["iteration"], digits, "o-", color=colour, label=report.STEPS[str(step)])
         _measure(axes, "y", "Largest relative miss")
@@ -117,7 +136,10 @@ def weights_compared(pairs: pd.DataFrame, first: str, second: str) -> Chart:
     pairs = pairs.drop_duplicates(["first", "second"])
     order = np.argsort((pairs["second"] - pairs["first"]).to_numpy())
     pairs = pairs.iloc[order[np.linspace(0, len(order) - 1, min(len(order), MOST_POINTS)).astype(int)]]
-    with drawing(4.0) as (chart, axes):
+    with drawing(4.0, pairs, {"first": f"Weight in {first}", "second": f"Weight in {second}"}) as (
+        chart,
+        axes,
+    ):
         axes.plot(
             pairs["first"], pairs["second"], "o", color=ACCENT, alpha=0.5, markersize=4, markeredgewidth=0
         )

@@ -51,4 +51,5 @@ PANEL = Panel(
     context,
     {f"quality-{name}": _chart(name) for name in charts.CHARTS},
     FILES,
+    tab="survey",
 )

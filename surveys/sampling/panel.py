@@ -47,4 +47,4 @@ def context(results: Workspace, year: int) -> dict[str, Any]:
     return {"drawn": results.has(outputs.DRAW)}
 
 
-PANEL = Panel("surveys/sampling/panel.html", headlines, context, {})
+PANEL = Panel("surveys/sampling/panel.html", headlines, context, {}, tab="survey")

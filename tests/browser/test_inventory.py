@@ -44,6 +44,7 @@ def test_a_compiler_follows_a_figure_to_its_source_and_its_change(
     sign_in(page, url, "compiler", PASSWORD)
     page.goto(url + second.get_absolute_url())
     look("compiler-results")
+    page.get_by_role("link", name="Emissions", exact=True).click()
     follow("Filter and group", "explore")
     page.get_by_label("Fuel", exact=True).select_option("wood")
     page.get_by_label("Row per region").check()

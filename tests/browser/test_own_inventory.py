@@ -54,6 +54,7 @@ def test_own_classes_shares_and_a_trial_by_the_pages(
     expect(page.get_by_role("row", name="Outdoor boiler")).to_contain_text("80.0")
     fits(page, "shares")
     page.goto(url + run.get_absolute_url())
+    page.get_by_role("link", name="Emissions", exact=True).click()
     page.get_by_role("link", name="Try your own factors").click()
     choose(page.get_by_label("Table of factors"), "national.csv", FACTORS)
     fits(page, "trials")

@@ -28,6 +28,7 @@ def test_a_marked_scenario_fills_the_projections(
     url = live_server.url.replace("localhost", "127.0.0.1")
     sign_in(page, url, "b", PASSWORD)
     page.goto(url + run.get_absolute_url())
+    page.get_by_role("link", name="Scenarios", exact=True).click()
     page.get_by_role("link", name="Compare the scenarios").click()
     page.get_by_label("With measures").select_option("grants")
     page.get_by_label("With additional measures").select_option("phase-out")

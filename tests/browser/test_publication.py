@@ -25,6 +25,7 @@ def test_the_tables_are_shown_and_downloaded(
     page.goto(f"{url}/studies/{study.slug}/settings/estimates/")
     fits(page, "estimates-settings")
     page.goto(url + run.get_absolute_url())
+    page.get_by_role("link", name="Survey estimates", exact=True).click()
     page.get_by_role("link", name="Wood burnt, by county and dwelling").click()
     expect(page.locator("#table-1")).to_contain_text("159,000")
     fits(page, "publication-tables")

@@ -25,6 +25,7 @@ def test_the_splits_stand_side_by_side(transactional_db, study, person, monkeypa
     url = live_server.url.replace("localhost", "127.0.0.1")
     sign_in(page, url, "statistician", PASSWORD)
     page.goto(url + run.get_absolute_url())
+    page.get_by_role("link", name="Wood and energy", exact=True).click()
     page.get_by_role("link", name="Compare the splits").click()
     expect(page.locator("#by-region thead")).to_contain_text("Heat balance")
     expect(page.locator(".headlines")).to_contain_text("It cannot tell")  # the country has one climate

@@ -40,6 +40,7 @@ def test_a_statistician_reads_compares_and_exports(runs, live_server, page, fits
     url = live_server.url.replace("localhost", "127.0.0.1")
     sign_in(page, url, "statistician", PASSWORD)
     page.goto(url + runs[1].get_absolute_url())
+    page.get_by_role("link", name="Survey estimates", exact=True).click()
     page.get_by_role("link", name="Quality report").click()
     expect(page.locator(".headlines")).to_contain_text("3,452")
     expect(page.locator("#treatment")).to_contain_text("Imputed from a like household")

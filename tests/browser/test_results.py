@@ -19,12 +19,15 @@ def test_a_compiler_reads_the_demo_and_its_api_page(page, installation, photogra
     assert 15_000 < int(wood.replace(",", "")) < 18_000
     expect(page.locator(".headlines")).to_contain_text(wood)
     expect(page.locator("h1")).to_contain_text("Synthetic data")
-    assert (
-        page.locator("img.chart").evaluate_all("all => all.map(image => image.naturalWidth > 0)")
-        == [True] * 5
-    )
-    expect(page.get_by_role("link", name="weights.csv")).to_have_count(0)
     photograph(page, "results")
+    for name, charts in {"Emissions": 2, "Wood and energy": 2, "Stock": 1, "Downloads": 0}.items():
+        page.get_by_role("link", name=name, exact=True).click()
+        page.wait_for_load_state()
+        drawn = page.locator("img.chart").evaluate_all("all => all.map(image => image.naturalWidth > 0)")
+        assert drawn == [True] * charts
+    expect(page.get_by_role("link", name="summary.csv")).to_be_visible()
+    expect(page.get_by_role("link", name="weights.csv")).to_have_count(0)
+    page.get_by_role("link", name="At a glance").click()
 
     page.get_by_label("Year", exact=True).select_option("1990")
     page.get_by_role("button", name="Show").click()
@@ -74,7 +77,8 @@ def test_tables_uploaded_in_the_browser_give_the_reference_figures(
     page.get_by_role("button", name="Start a run").click()
     photograph(page, "progress")
 
-    expect(page.locator(".headlines")).to_contain_text(re.compile(r"374\.7 kt.*540,965 TJ", re.S))
+    expect(page.locator(".headlines")).to_contain_text(re.compile(r"370 kt.*540,000 TJ", re.S))
+    page.get_by_role("link", name="Downloads").click()
     with page.expect_download() as download:
         page.get_by_role("link", name="summary.csv").click()
     expected = pd.read_csv(case / "expected" / "summary.csv", index_col="quantity")

@@ -31,6 +31,7 @@ def test_the_series_and_the_scenarios_are_charted(
     url = live_server.url.replace("localhost", "127.0.0.1")
     sign_in(page, url, "planner", PASSWORD)
     page.goto(url + run.get_absolute_url())
+    page.get_by_role("link", name="Wood and energy", exact=True).click()
     page.get_by_role("link", name="Waves and energy balance").click()
     expect(page.get_by_role("columnheader", name="2016, GJ each")).to_be_visible()
     look("series", 4)
@@ -39,6 +40,7 @@ def test_the_series_and_the_scenarios_are_charted(
     look("waves-settings", 0)
 
     page.goto(url + run.get_absolute_url())
+    page.get_by_role("link", name="Scenarios", exact=True).click()
     page.get_by_role("link", name="Compare the scenarios").click()
     page.get_by_label("Year", exact=True).select_option("2035")
     page.get_by_role("button", name="Show").click()

@@ -20,8 +20,11 @@ def test_without_storing_no_data_folder_is_made(tmp_path):
         command, env=os.environ | {"HEARTHCOUNT_HOME": str(tmp_path / "home")}, capture_output=True, text=True
     )
 
-    assert done.returncode == 0 and "4.930 t" in done.stdout, done.stderr
-    assert "4.930" in (tmp_path / "out" / "report.html").read_text() and not (tmp_path / "home").exists()
+    assert done.returncode == 0 and "4.9 t" in done.stdout, done.stderr
+    assert (
+        "<strong>4.9</strong> t" in (tmp_path / "out" / "report.html").read_text()
+        and not (tmp_path / "home").exists()
+    )
 
 
 def test_without_the_report_an_earlier_runs_report_goes(db, tmp_path):
@@ -46,5 +49,5 @@ def test_the_reports_are_written_whatever_becomes_of_the_second_process(
 
     call_command("run", village.write(tmp_path / "study"), "--out", tmp_path / "out", "--no-store")
 
-    assert "4.930" in (tmp_path / "out" / "report.html").read_text()
+    assert "<strong>4.9</strong> t" in (tmp_path / "out" / "report.html").read_text()
     assert "Design effect" in (tmp_path / "out" / "quality.html").read_text()

@@ -122,7 +122,7 @@ def test_pages_and_api_know_the_classes_of_their_own_study(db, client, django_us
 
     assert [(row["fuel"], row["energy_tj"]) for row in rows] == [("logs", pytest.approx(1.5))]
     assert "Did you mean iron_stove?" in misspelt.json()["detail"]
-    assert "Jernovn" in client.get(run.get_absolute_url()).text
+    assert "Jernovn" in client.get(run.get_absolute_url(), {"tab": "energy"}).text
     assert "Jernovn" in client.get(f"/runs/{run.pk}/stock/iron_stove/").text
     assert client.get(f"/runs/{run.pk}/charts/balance-logs.svg").status_code == 200
     assert in_use() is CATALOGUE

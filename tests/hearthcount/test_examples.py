@@ -58,7 +58,8 @@ def test_the_pages_start_the_example_and_lead_with_its_only_pollutant(page_as):
     page = client.get(f"{run.get_absolute_url()}?year=2009").text
 
     assert made.status_code == 302
-    assert "PM10 by appliance, 2009" in page and "Stove from before 1998" in page
+    assert "PM10 by appliance, 2009" in page
+    assert "Stove from before 1998" in client.get(f"{run.get_absolute_url()}?year=2009&tab=emissions").text
 
 
 def test_the_survey_example_stands_for_its_three_regions(monkeypatch, tmp_path):

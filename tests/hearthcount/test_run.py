@@ -162,8 +162,8 @@ def test_a_warning_has_its_code_setting_and_share():
 def test_a_notebook_shows_a_short_summary_and_charts(results):
     figure = results.chart("pm25-by-appliance")
 
-    assert "4.930 t" in repr(results) and len(repr(results).splitlines()) < 15
-    assert "4.930 t" in results._repr_html_()
+    assert "4.9 t" in repr(results) and len(repr(results).splitlines()) < 15
+    assert "4.9 t" in results._repr_html_()
     assert isinstance(figure, Figure) and figure._repr_svg_().count("<svg") == 1
     with pytest.raises(hc.InputError, match="Did you mean pm25-by-year"):
         results.chart("pm2.5-by-year")

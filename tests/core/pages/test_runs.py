@@ -6,6 +6,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from core.figures import figure
 from core.models import Run
 from tests import village
+from tests.results_page import every_tab
 
 STOCK = """[study]\nname = "Stock"\n[stock]\nsales = "t.csv"
 [stock.lifetimes.pellet_stove]\ndistribution = "fixed"\nmean = 20"""
@@ -21,8 +22,8 @@ def client(page_as):
 def test_the_results_open_with_the_figures_and_their_intervals(client, run):
     page = client.get(f"/runs/{run.pk}/").text
 
-    assert re.search(r"PM2.5 in 2024.*?4.930</strong> t.*?interval \d", page, re.S)
-    assert re.search(r"Wood in 2024.*?6.500</strong> TJ", page, re.S)
+    assert re.search(r"PM2.5 in 2024.*?4\.9</strong> t.*?interval \d", page, re.S)
+    assert re.search(r"Wood in 2024.*?6\.5</strong> TJ", page, re.S)
 
 
 @pytest.mark.parametrize(
@@ -52,7 +53,8 @@ def test_a_study_with_few_stages_shows_what_it_has(client, toml, table, shown, c
     page = client.get(f"/runs/{run.pk}/").text
 
     assert shown in page
-    images = [client.get(url) for url in re.findall(r'class="chart" src="([^"]+)', page)]
+    pages = "".join(text for name, text in every_tab(client, run).items() if name != "glance")
+    images = [client.get(url) for url in re.findall(r'class="chart" src="([^"]+)', pages)]
     assert [b"<svg" in image.content for image in images] == [True] * charts
 
 

@@ -34,7 +34,7 @@ def run(db):
 def test_a_compiler_reads_fallbacks_and_vintages_on_the_pages_and_by_the_api(run, page_as, api_as):
     pages, api = page_as("compiler"), api_as("compiler")
 
-    assert f"/runs/{run.pk}/factors/?year=" in pages.get(f"/runs/{run.pk}/").text
+    assert f"/runs/{run.pk}/factors/?year=" in pages.get(f"/runs/{run.pk}/?tab=emissions").text
     text = pages.get(f"/runs/{run.pk}/factors/").text
     assert all(words in text for words in ("as for wood_briquettes", "until 2019", "factor_fallbacks.csv"))
     assert "by year of installation</h2>" in pages.get(f"/runs/{run.pk}/trace/").text

@@ -30,7 +30,7 @@ def test_a_ban_is_set_up_on_its_page_and_read_by_a_compiler(study, page_as, api_
     compiler, url = page_as("compiler"), f"/runs/{run.pk}/scenarios/"
     assert compiler.get(url).status_code == 404
     publish_run(run=run, user=None)
-    assert url in compiler.get(run.get_absolute_url()).text
+    assert url in compiler.get(run.get_absolute_url(), {"tab": "scenarios"}).text
     page = compiler.get(url).text
     assert "-76.9\xa0%" in page and "a ban of use from 2030" in page and "Change the measures" not in page
     assert "-76.9\xa0%" not in compiler.get(f"{url}?year=2029&pollutant=BC").text

@@ -8,6 +8,7 @@ from core.models import Run
 from core.results import result_files
 from tests import village
 from tests.emissions.inventory import towns
+from tests.results_page import every_tab
 
 PLANTED = "hh-4711"
 FILES = {
@@ -40,6 +41,7 @@ def texts(run, client, api):
     names = [name for name in result_files(run, False) if not name.endswith(".xlsx")]
     paths = [
         root,
+        *(f"{root}?tab={name}" for name in every_tab(client, run)),
         f"{root}quality/",
         f"{root}stock/",
         f"{root}purposes/",
@@ -69,7 +71,14 @@ def test_no_text_gives_a_compiler_a_households_id_or_share(run, page_as, api_as)
     assert [
         path for path, text in found.items() if any(s in text for s in (PLANTED, "47.11", "0.4711"))
     ] == []
-    for path in ("", "quality/", "api", "files/run.json", "files/report.html", "files/quality.html"):
+    for path in (
+        "?tab=warnings",
+        "quality/",
+        "api",
+        "files/run.json",
+        "files/report.html",
+        "files/quality.html",
+    ):
         assert "which are left out. A statistician can read the details." in found[path]
     assert "withheld" in found["files/treatment.csv"]  # the one imputed amount's share of the total
 

@@ -106,7 +106,7 @@ def test_empty_pages_say_what_to_do(study, run, page_as):
 
 def test_a_compiler_reads_the_stock_with_its_charts_files_and_endpoints(modelled, page_as, api_as):
     client, overview = page_as("compiler"), reverse("stock", args=[modelled.pk])
-    assert overview in client.get(modelled.get_absolute_url()).text
+    assert overview in client.get(modelled.get_absolute_url(), {"tab": "stock"}).text
     shown = client.get(overview).text
     assert "built on site" in shown
     files = re.findall(r'href="([^"]*\.csv)"', shown)

@@ -12,9 +12,10 @@ WITH_AREAS = "household_id,region,size,heated_area_m2\n007,N,100,60\n7,N,100,60\
 
 def test_the_page_gives_each_method_its_share_or_what_it_lacks(run, page_as):
     client = page_as("statistician")
-    assert f"/runs/{run.pk}/purposes/" in client.get(run.get_absolute_url()).text
+    assert f"/runs/{run.pk}/purposes/" in client.get(run.get_absolute_url(), {"tab": "energy"}).text
     page = client.get(f"/runs/{run.pk}/purposes/").text
-    assert "46.2\xa0%" in page and page.count("Assumes that") == 3 and page.count("Not available") == 2
+    assert "46\xa0%</strong> cosiness" in page and "54\xa0%</strong> heating" in page
+    assert page.count("Assumes that") == 3 and page.count("Not available") == 2
     assert "Cannot tell" in page and "Whether the owners are right" in page
     assert "Add the column degree_days" in page and "South, coast" in page
     for by in ("appliance", "region"):
@@ -50,7 +51,7 @@ def test_the_heat_balance_is_set_up_on_its_page(study, page_as, api_as):
     # The stoves' homes need 50 x 30 + 150 x 10 of their 5,000 GJ, and the fireplace's 4 of its 10.
     classes = api.get(f"/api/v1/purposes/classes/?run={run.pk}").json()["results"]
     assert [row["share"] for row in classes] == approx([0.4, 0.6]) and classes[0]["constant_gj"] is None
-    assert "44.6\xa0%" in client.get(f"/runs/{run.pk}/purposes/").text
+    assert "45\xa0%</strong> cosiness" in client.get(f"/runs/{run.pk}/purposes/").text
 
 
 def test_a_run_without_a_split_says_what_to_do(study, page_as):
@@ -63,7 +64,7 @@ def test_a_run_without_a_split_says_what_to_do(study, page_as):
 
 
 def test_a_run_stored_without_the_newer_columns_still_opens(study, page_as, api_as, monkeypatch):
-    newer = ["above_need_tj", "above_need_se", "can_tell", "cannot_tell"]
+    newer = ["above_need_tj", "above_need_se", "can_tell", "cannot_tell", "cosiness_asked_of"]
     save = Workspace.save
 
     def save_as_before(workspace, name, frame):

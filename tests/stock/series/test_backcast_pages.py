@@ -65,7 +65,7 @@ def test_the_page_shows_misses_counts_and_the_gap_in_trend(run, page_as, role):
     for url in re.findall(r'class="chart" src="(/[^"]+)', page):
         assert b"<svg" in client.get(url).content
     assert "Missed" in client.get(f"/runs/{run.pk}/charts/backcast-survey-fuel.svg").text
-    assert "the backcast missed" in client.get(run.get_absolute_url()).text
+    assert "the backcast missed" in client.get(run.get_absolute_url(), {"tab": "energy"}).text
 
 
 def test_a_compiler_gets_no_prediction_or_count_of_a_lone_household(run, api_as):

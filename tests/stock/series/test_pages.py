@@ -64,7 +64,7 @@ def test_the_gap_to_the_balance_is_charted(study, post, page_as, api_as):
     assert post("activity", data).status_code == 302
     study.refresh_from_db()
     run, client = village.finish(start_run(study=study, user=None)), page_as("statistician")
-    assert "+30.0\xa0%" in client.get(run.get_absolute_url()).text
+    assert "+30.0\xa0%" in client.get(run.get_absolute_url(), {"tab": "energy"}).text
     assert "scaled to the balance" in client.get(f"/runs/{run.pk}/series/").text
     assert client.get(f"/runs/{run.pk}/charts/balance-wood.svg").content.startswith(b"<?xml")
     assert client.get(f"/runs/{run.pk}/charts/balance-coal.svg").status_code == 404

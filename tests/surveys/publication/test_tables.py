@@ -101,7 +101,7 @@ def test_a_compiler_gets_neither_a_small_cell_nor_what_would_give_it_away(run, p
     hidden = {(row["row"], row["column"]) for row in rows if row["estimate"] is None}
     assert hidden == {(row, column) for row in ("West", "=South") for column in ("Flats", "Houses")}
     assert sheet_of(client.get(f"/runs/{run.pk}/files/publication_tables.xlsx"))["B6"].value == "c"
-    assert f"/runs/{run.pk}/tables/" in client.get(run.get_absolute_url()).text
+    assert f"/runs/{run.pk}/tables/" in client.get(run.get_absolute_url(), {"tab": "survey"}).text
     page = client.get(f"/runs/{run.pk}/tables/").text
     assert "159,000" in page and "Withheld" in page and ">9,000" not in page  # the flat, at 123 x 77 GJ
 

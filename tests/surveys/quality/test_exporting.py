@@ -51,7 +51,10 @@ def test_the_export_of_an_old_run_belongs_to_it_and_is_not_the_newest_run(study,
         (export.pk, run.pk),
     ]
     assert "Publish" not in client.get(url).text
-    assert url in client.get(f"/runs/{run.pk}/").text and url in client.get(f"/runs/{run.pk}/quality/").text
+    assert (
+        url in client.get(f"/runs/{run.pk}/?tab=downloads").text
+        and url in client.get(f"/runs/{run.pk}/quality/").text
+    )
     assert client.get(f"/runs/{newer.pk}/quality/").context["others"] == [run]
     assert client.get(f"/runs/{newer.pk}/recalculation/").context["others"] == [run]
     assert start_export(run=export, formats=["spss"], replicates=False, user=None).export_of == run

@@ -9,6 +9,7 @@ from pytest import approx
 from core.actions.runs import publish_run, start_run
 from core.results import open_result, result_files
 from surveys.quality import charts
+from tests.results_page import every_tab
 from tests.studies import computed
 from tests.surveys.quality import towns
 
@@ -43,7 +44,7 @@ def test_the_api_gives_the_figures_of_the_hand_calculation(study, api_as):
 
 def test_the_page_leads_with_the_figures_and_draws_its_charts(study, page_as):
     run, client = towns.run(study, towns.TREATED), page_as("statistician")
-    assert f"/runs/{run.pk}/quality/" in client.get(run.get_absolute_url()).text
+    assert f"/runs/{run.pk}/quality/" in client.get(run.get_absolute_url(), {"tab": "survey"}).text
 
     page = client.get(f"/runs/{run.pk}/quality/")
 
@@ -67,6 +68,7 @@ def test_a_reader_gets_the_report_and_no_household(study, page_as, api_as, role,
     offered = api.get(f"/api/v1{path}").json()["files"]
     assert set(result_files(run, households=True)) - set(offered) == PRIVATE
     answers = [client.get(path), client.get(f"{path}quality/"), api.get(f"/api/v1{path}quality/")]
+    assert not any("home-" in page for page in every_tab(client, run).values())
     for answer in [*answers, *(client.get(f"{path}files/{name}") for name in offered)]:
         assert answer.status_code == 200 and b"home-" not in answer.content
     for name in PRIVATE:

@@ -100,3 +100,14 @@ def test_other_roles_neither_see_nor_draw_a_sample(study, run, page_as, api_as, 
     ):
         answers += [page.post(f"/{path}"), api.post(API + path)]
     assert {answer.status_code for answer in answers} <= {403, 404}
+
+
+def test_the_list_of_draws_marks_the_one_in_the_field(study, run, page_as):
+    page = page_as("statistician")
+    frames.draw(study)
+    assert "in the field" not in page.get("/studies/test/sample/").text
+
+    page.post(f"/runs/{run.pk}/sample/cases/")
+
+    (marked,) = (row for row in page.get("/studies/test/sample/").text.split("<tr>") if "in the field" in row)
+    assert f"/runs/{run.pk}/sample/" in marked
