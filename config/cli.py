@@ -10,6 +10,7 @@ from pathlib import Path
 from core.examples import EXAMPLES, write_example
 from core.operating_system import write_any_text_to_pipes
 from core.problems import InputError
+from core.store.errors import StoreError
 
 HELP = """\
 usage: hearthcount COMMAND [options]
@@ -19,6 +20,7 @@ usage: hearthcount COMMAND [options]
   web, worker                    its two halves, for a deployment with Redis
   run STUDY.toml --out DIR       run a study and write its result files
       [--no-store] [--no-report]
+  grid STUDY.toml --out FILE     write NetCDF, CEIP's text or hours for air models
   example NAME DIR               write a study that runs: survey, balance or norway
   compare DIR DIR [--out FILE]   compare the weightings of two such runs
   factors FILE                   check a file of emission factors
@@ -26,8 +28,10 @@ usage: hearthcount COMMAND [options]
       [--days N] [--read-only] [--list] [--revoke ID]
   deactivate USERNAME [--undo]   end a person's sign-in, sessions and tokens
   grant USERNAME ROLE STUDY      give a person a role in a study
+  account USERNAME --link        print a link to sign in; or --reset-second-factor
   erase STUDY --household ID     erase personal data; or --whole-study
   backup FILE, restore FILE      save the database and files, or bring them back
+  store move | accept | tidy     move the files into a bucket, and look after the store
   check                          say what is wrong with the installation
   engine [FILE]                  fetch the form engine, if installing could not
   createsuperuser                add a person who may do everything
@@ -45,6 +49,7 @@ UNMIGRATED = {
     "showmigrations",
     "spectacular",
     "sqlmigrate",
+    "store",
 }
 
 
@@ -64,6 +69,10 @@ def main() -> None:
             from config import running
 
             running.main(words[1:])
+        elif words[0] == "grid":
+            from config import grid_command
+
+            grid_command.main(words[1:])
         elif words[0] == "example":
             _example(words[1:])
         else:
@@ -71,6 +80,8 @@ def main() -> None:
     except InputError as error:
         print(error, file=sys.stderr)
         sys.exit(2)
+    except StoreError as error:
+        sys.exit(str(error))
     except KeyboardInterrupt:
         sys.exit(130)
     gc.freeze()  # else Python searches all that it loaded for garbage before it exits
@@ -89,7 +100,9 @@ def _example(words: list[str]) -> None:
 
 
 def _with_django(words: list[str]) -> None:
-    os.environ["DJANGO_SETTINGS_MODULE"] = "config.settings"
+    os.environ["DJANGO_SETTINGS_MODULE"] = (
+        "config.settings_of_run" if words[0] == "run" else "config.settings"
+    )
     import django
     from django.core.management import execute_from_command_line
     from django.db import Error
@@ -102,6 +115,6 @@ def _with_django(words: list[str]) -> None:
             migrate()
         execute_from_command_line(["hearthcount", *words])
     except Error as error:
-        from core.jobs.execution import database_reason
+        from core.database_faults import database_reason
 
         sys.exit(f"The database failed: {database_reason(error)}. Check it, then give the command again.")

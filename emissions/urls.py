@@ -4,6 +4,7 @@ from emissions import api as results
 from emissions.factors import api as factor_endpoints
 from emissions.factors import pages as factors
 from emissions.factors import trial_api, trial_pages
+from emissions.hours import urls as hours
 from emissions.inventory import annex1_api, annex1_pages, recalculation_page, table_api, table_pages
 from emissions.inventory import api as endpoints
 from emissions.inventory import pages as views
@@ -17,11 +18,13 @@ ONE_SET = {
     "run-factor-set": "runs/<int:run_id>/factors/<slug:name>/",
 }
 pages = [
+    *hours.pages,
     *scenarios.pages,
     path("factors/", factors.sets, name="factor-sets"),
     path("studies/<slug:slug>/factors/", factors.sets, name="study-factor-sets"),
     path("studies/<slug:slug>/concentration/", factors.concentration, name="concentration"),
     path("runs/<int:run_id>/local/", local.page, name="local"),
+    path("runs/<int:run_id>/local/map.svg", local.national_map, name="national-map"),
     path("runs/<int:run_id>/local/counts/", local.offer_counts, name="offer-counts"),
     path("runs/<int:run_id>/plants/", plants.page, name="plants"),
     *(path(route, factors.one_set, name=name) for name, route in ONE_SET.items()),
@@ -39,6 +42,7 @@ pages = [
     path("runs/<int:run_id>/recalculation/", recalculation_page.recalculation, name="recalculation"),
 ]
 api = [
+    *hours.api,
     *scenarios.api,
     path("emissions/", results.EmissionsView.as_view(), name="emissions"),
     path("emissions/factors/", results.AppliedView.as_view(), name="factors-used"),

@@ -19,6 +19,7 @@ from core.problems import InputError, Problem, listing, suggestion
 from core.run_record import RunRecord
 from core.warnings import RunWarning, coded
 from core.workspace import Workspace
+from hearthcount.model_files import ModelFiles
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -26,7 +27,7 @@ if TYPE_CHECKING:
 WARNINGS_SHOWN = 5
 
 
-class Results(Mapping[str, pd.DataFrame]):
+class Results(ModelFiles, Mapping[str, pd.DataFrame]):
     """The tables of a run, by the names of their files: `results["activity"]` is activity.csv.
 
     docs/results.md describes their columns. No small cell is pooled. A table that you change stays as it

@@ -10,6 +10,7 @@ from core.models import Role, Token
 from emissions.factors.trials import try_factors
 from surveys.actions.checking import check_interview
 from tests import fieldwork, once, village
+from tests.emissions.hours.country import weather
 from tests.surveys.backchecks.survey import send
 from tests.surveys.cases.lists import load
 
@@ -43,7 +44,10 @@ shares = "shares.csv"
 overlay = "national.csv"
 draws = 100
 [local]
+temperatures = "temperatures.csv"
+time_zone = "Europe/Tallinn"
 epsg = 3301
+buildings = "buildings.csv"
 chimneys = "chimneys.csv"
 municipalities = "municipalities.csv"
 [plants]
@@ -73,7 +77,9 @@ FILES = {
     "conventional_stove,wood,NH3,9,g/GJ,1900\n",
     "chimneys.csv": "id,x,y,kind,energy_kwh,firewood\n"
     + "".join(f"c{n},{600_100 + n},6500100,stove,10000,100\n" for n in range(5)),
+    "buildings.csv": "x,y,weight\n600100,6500100,1\n",
     "municipalities.csv": "municipality,residents\nNorthtown,400\n",
+    "temperatures.csv": weather().to_csv(index=False),
     "plants.csv": "year,nfr,fuel,energy_tj\n2024,1A4ai,natural_gas,1200\n",
     "facilities.csv": "year,nfr,facility,pollutant,emission_kg,energy_tj\n2024,1A4ai,A,NOx,70000,1100\n",
     "boilers.csv": "boiler,kind,rated_mw,fuel,amount,unit,hours\nB1,hot_water,2,natural_gas,500000,m3,4000\n",

@@ -5,11 +5,12 @@ import secrets
 from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.db.models import QuerySet
 
 from core.access import studies_for
 from core.actions import audit
 from core.actions.tokens import issue_token, revoke_token  # noqa: F401 (offered here since 0.1)
-from core.models import Membership, Role, Study
+from core.models import AuditEvent, Membership, Role, Study
 from core.problems import InputError, Problem, suggestion
 from core.stale import refuse_stale
 from core.study_state import author_of
@@ -19,23 +20,30 @@ CHANGES = {
     "role granted": "{person} was given the role {role}",
     "role withdrawn": "{person} lost the role {role}",
     "password reset": "{person} was given a new password",
+    "invited": "{person} was invited",
+    "reset link made": "{person} was given a link",
+    "second factor reset": "the second factor of {person} was reset",
+    "second factor rule changed": "the rule for second factors was changed",
 }
 
 
 def state_of_people(study: Study) -> str:
-    """For the field `seen`: the newest change to anyone's roles or password."""
+    """For the field `seen`: the newest change to anyone's roles or sign-in."""
     return str(study.events.filter(action__in=CHANGES).values_list("pk", flat=True).first() or 0)
+
+
+def changes_since(study: Study, seen: str) -> QuerySet[AuditEvent]:
+    since = int(seen) if seen.isdecimal() and len(seen) < 19 else 0
+    return study.events.filter(action__in=CHANGES, pk__gt=since).select_related("user").order_by("pk")
 
 
 def _lock(study_id: int, username: str, seen: str | None) -> Study:
     """Raises StaleWrite if this person has changed since `seen`. Changes to other people do not count."""
     study = Study.objects.select_for_update(no_key=True).get(pk=study_id)
     if seen is not None:
-        since = int(seen) if seen.isdecimal() and len(seen) < 19 else 0
-        later = study.events.filter(action__in=CHANGES, pk__gt=since).select_related("user").order_by("pk")
         told = [
             f"Meanwhile, {CHANGES[event.action].format(**event.details)} by {author_of(event)}."
-            for event in later
+            for event in changes_since(study, seen)
             if event.details.get("person") == username
         ]
         if told:
@@ -95,17 +103,30 @@ def withdraw_role(*, membership: Membership, user: User | None, seen: str | None
     membership.delete()
 
 
-@transaction.atomic
-def reset_password(*, membership: Membership, user: User, seen: str | None = None) -> str:
-    """Whoever sets a password can use it, so it must open nothing that they could not open already."""
-    person = membership.user
-    _lock(membership.study_id, person.username, seen)
+def may_hand_over(user: User, person: User) -> bool:
+    """Whoever hands over a password or a link can use it, so it must open nothing that is new to them."""
     elsewhere = person.memberships.exclude(study__in=studies_for(user, "manage"))
-    if not user.is_superuser and (person.is_superuser or elsewhere.exists()):
-        remedy = "Ask whoever looks after this installation to run `hearthcount changepassword`."
+    return user.is_active and (user.is_superuser or not (person.is_superuser or elsewhere.exists()))
+
+
+def lock_for_handover(membership: Membership, user: User, seen: str | None) -> User:
+    """The person of this role, if `user` may change how they sign in. Call it inside a transaction."""
+    _lock(membership.study_id, membership.user.username, seen)
+    person = User.objects.get(pk=membership.user_id)
+    if not may_hand_over(user, person):
+        remedy = (
+            "Ask a superuser, or whoever looks after this installation: "
+            "they can run `hearthcount changepassword` or `hearthcount account`."
+        )
         raise InputError(Problem(f"{person} also works in a study where you are no admin.", remedy))
     if person == user:
-        raise InputError(Problem("This is your own account.", "Change its password on your account page."))
+        raise InputError(Problem("This is your own account.", "Change it on your account page."))
+    return person
+
+
+@transaction.atomic
+def reset_password(*, membership: Membership, user: User, seen: str | None = None) -> str:
+    person = lock_for_handover(membership, user, seen)
     person.set_password(password := new_password())
     person.save(update_fields=["password"])
     audit.record("password reset", user=user, study=membership.study, person=person.username)

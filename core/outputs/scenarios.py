@@ -68,14 +68,6 @@ SCENARIO_FUELS = ResultTable(
     ),
     Readers.EVERYONE,
 )
-SCENARIO_CELLS = ResultTable(
-    "scenario_cells",
-    "Energy by scenario, appliance, fuel and purpose",
-    (
-        *(_SCENARIO, YEAR, APPLIANCE, FUEL, text("purpose", "What the fuel is burnt for."), ENERGY_TJ),
-        number("stock_model_tj", "The same before heat growth and fuel paths.", "TJ"),
-    ),
-)
 SCENARIO_FACTORS = ResultTable(
     "scenario_factors",
     "The factors of each scenario, year, appliance and fuel",

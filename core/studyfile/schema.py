@@ -47,6 +47,8 @@ TABLES: dict[str, KeyPath] = {
         name: ("local", name)
         for name in ("municipalities", "buildings", "chimneys", "squares", "fuel_squares")
     },
+    "temperatures": ("local", "temperatures"),
+    "profiles": ("local", "profiles"),
     "plants": ("plants", "file"),
     "plant_factors": ("plants", "factors"),
     "facilities": ("plants", "facilities"),
