@@ -143,16 +143,19 @@ STOCK_FAR_ABOVE_SURVEY_YEAR = WarningKind(
 )
 NO_DEGREE_DAYS = WarningKind(
     "no_degree_days",
-    "Heating does not follow the weather, since there are no degree days.",
+    "Heating does not follow the weather, since there are no degree days. The share is of a survey's energy.",
     "activity.degree_days",
+    private_share=True,
 )
 DEGREE_DAYS_UNUSED = WarningKind(
     "degree_days_unused", "The degree days have no effect, since no energy is heating.", "activity.split"
 )
 UNSPLIT_IGNORES_WEATHER = WarningKind(
     "unsplit_ignores_weather",
-    "Energy that is not split by purpose and is not the main heating ignores the weather.",
+    "Energy that is not split by purpose and is not the main heating ignores the weather. "
+    "The share is of a survey's energy.",
     "activity.split",
+    private_share=True,
 )
 NORMAL_WEATHER = WarningKind(
     "normal_weather",

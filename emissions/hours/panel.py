@@ -55,7 +55,9 @@ def _draw(period: str, pollutant: str, results: Workspace, year: int) -> Chart:
         ticks, label = np.flatnonzero(starts.hour == 0), "%a %d %b"
     steps = in_handy_unit(steps.assign(total=steps.sum(axis=1)), ["total", *COURSES])
     shown = [name for name in SHADES if steps[name].any()]
-    with drawing(3.3) as (chart, axes):
+    unit = f"{steps['unit'].iloc[0]} of {pollutant}"
+    headings = {"start": "Start", **{name: f"{COURSES[name]}: {unit}" for name in shown}}
+    with drawing(3.3, steps.assign(start=[start.isoformat() for start in starts]), headings) as (chart, axes):
         if shown:
             colours, labels = [SHADES[name] for name in shown], [COURSES[name] for name in shown]
             layers = steps[shown].to_numpy()[[*range(len(steps)), -1]].T  # the last step needs an end too
@@ -65,9 +67,7 @@ def _draw(period: str, pollutant: str, results: Workspace, year: int) -> Chart:
             axes.legend(loc="upper left", bbox_to_anchor=(1, 1), reverse=True, fontsize=9)
         axes.set_xlim(0, len(steps))
         axes.set_xticks(ticks, list(starts[ticks].strftime(label)))
-        axes.set_ylabel(
-            f"{steps['unit'].iloc[0]} of {pollutant} in {'a day' if period == 'day' else 'an hour'}"
-        )
+        axes.set_ylabel(f"{unit} in {'a day' if period == 'day' else 'an hour'}")
         axes.yaxis.grid(visible=True)
     return chart
 
@@ -81,4 +81,6 @@ CHARTS = {
     for name in SUBSTANCES
     for period in ("day", "hour")
 }
-PANEL = Panel("emissions/hours/panel.html", lambda results, year: [], context, CHARTS)
+PANEL = Panel(
+    "emissions/hours/panel.html", lambda results, year: [], context, CHARTS, needs=[outputs.SUMMARY]
+)

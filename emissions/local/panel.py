@@ -45,7 +45,9 @@ def draw_cells(cells: pd.DataFrame) -> Chart:
         "linewidths": 0.3,
         "edgecolors": "face",
     }
-    with drawing(6.2) as (chart, axes):
+    headings = {"x": f"West edge, EPSG:{epsg}", "y": f"South edge, EPSG:{epsg}", "side": "Side"}
+    headings["value"] = f"{cells['unit'].iloc[0]} of {quantity} a year"
+    with drawing(6.2, cells, headings) as (chart, axes):
         scale = PowerNorm(0.5, 0, float(np.nan_to_num(cells["value"].max())) or 1)
         drawn = PolyCollection(
             list(corners[shown]), array=cells["value"][shown], cmap="YlOrBr", norm=scale, **style
@@ -98,4 +100,4 @@ CHARTS = {
     for layer in LAYERS
     for name in ("energy", *SUBSTANCES)
 }
-PANEL = Panel("emissions/local/panel.html", headlines, context, CHARTS, FILES)
+PANEL = Panel("emissions/local/panel.html", headlines, context, CHARTS, FILES, tab="places")

@@ -24,6 +24,7 @@ def test_the_hours_are_charted_and_a_week_is_downloaded(
     url = live_server.url.replace("localhost", "127.0.0.1")
     sign_in(page, url, "modeller", PASSWORD)
     page.goto(url + run.get_absolute_url())
+    page.get_by_role("link", name="Emissions", exact=True).click()
     page.get_by_role("link", name="Open the hours").click()
     page.wait_for_load_state()
     assert (

@@ -23,7 +23,7 @@ def release(db, person):
 
 def test_a_compiler_reads_the_hours_and_takes_each_file(release, page_as):
     client, url = page_as("compiler"), f"/runs/{release.pk}/hours/"
-    assert url in client.get(release.get_absolute_url()).text
+    assert url in client.get(release.get_absolute_url(), {"tab": "emissions"}).text
     page = client.get(url).text
     assert "The highest hour is on Saturday" in page and page.count(">assumed<") == 5
     for chart in ("pm25-by-day", "pm25-by-hour"):
