@@ -7,7 +7,7 @@ from core.charts import DOWNLOADS, Chart
 from core.downloads import attachment
 from core.models import Run, Study
 
-NARROW_INCHES = 6.2  # with `?narrow`, so that its text stays legible in half of a page
+NARROW_INCHES = (5.8, 4.0)  # with `?narrow`, so that its text stays legible in half of a page
 
 
 def wants_download(request: HttpRequest) -> bool:
@@ -26,7 +26,8 @@ def download_address(request: HttpRequest, **more: str) -> str:
 def chart_response(request: HttpRequest, chart: Chart, name: str, source: Run | Study) -> HttpResponse:
     if not wants_download(request):
         if "narrow" in request.GET:
-            chart.figure.set_figwidth(NARROW_INCHES)
+            width, most_height = NARROW_INCHES
+            chart.figure.set_size_inches(width, min(most_height, chart.figure.get_figheight()))
         return HttpResponse(chart.svg(), content_type="image/svg+xml")
     kind = request.GET["download"]
     if kind not in DOWNLOADS:

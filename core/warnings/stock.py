@@ -119,7 +119,7 @@ COVERAGE_ABOVE_ONE = WarningKind(
 FIT_NOT_CONVERGED = WarningKind("fit_not_converged", "The fit of a type did not converge.", "stock.lifetimes")
 PURPOSE_SPLIT = WarningKind(
     "purpose_split",
-    "The split by purpose rests on an assumption, or leaves some energy unsplit.",
+    "The split by purpose rests on an assumption, or leaves some energy unsplit. A share is of the energy.",
     "activity.split",
     public=False,
 )

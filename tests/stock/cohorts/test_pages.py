@@ -10,6 +10,7 @@ from core.actions.studies import revise_study
 from core.problems import InputError
 from core.results import StoredWorkspace
 from tests import once
+from tests.results_page import chart_tables
 
 PRESS = b"""country,appliance,measure,year,value,source
 EE,ahjud,sales,2020,10,Trade
@@ -115,6 +116,7 @@ def test_a_compiler_reads_the_stock_with_its_charts_files_and_endpoints(modelled
     assert "2,150 owned" in page and "Counted together as Both kinds" in page
     charts = [client.get(unescape(source)) for source in re.findall(r'class="chart" src="([^"]*)"', page)]
     assert [chart["Content-Type"] for chart in charts] == ["image/svg+xml"] * 5
+    assert [client.get(address).text.count("\n") > 1 for address in chart_tables(page)] == [True] * 5
     assert client.get(f"{overview}conventional_stove/other.svg").status_code == 404
 
     reader = api_as("compiler")

@@ -61,9 +61,10 @@ def test_the_page_shows_misses_counts_and_the_gap_in_trend(run, page_as, role):
     for words in ("The method missed 1 of", "The appliances behind 2024", "apart in 2023, by -20.0\xa0%"):
         assert words in page
     assert "add wood to activity.follow_balance" in page
-    assert ("0.6600" in page) == (role == "statistician")
+    assert (">0.66<" in page) == (role == "statistician")
     for url in re.findall(r'class="chart" src="(/[^"]+)', page):
         assert b"<svg" in client.get(url).content
+        assert "Year" in client.get(f"{url}&download=csv").text
     assert "Missed" in client.get(f"/runs/{run.pk}/charts/backcast-survey-fuel.svg").text
     assert "the backcast missed" in client.get(run.get_absolute_url(), {"tab": "energy"}).text
 

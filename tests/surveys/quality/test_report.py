@@ -9,7 +9,7 @@ from pytest import approx
 from core.actions.runs import publish_run, start_run
 from core.results import open_result, result_files
 from surveys.quality import charts
-from tests.results_page import every_tab
+from tests.results_page import chart_tables, every_tab
 from tests.studies import computed
 from tests.surveys.quality import towns
 
@@ -54,6 +54,7 @@ def test_the_page_leads_with_the_figures_and_draws_its_charts(study, page_as):
     assert "Total of y All home-1 100" in text
     sources = re.findall(r'class="chart" src="([^"]+)"', page.text)
     assert len(sources) == 4 and all(b"<svg" in client.get(source).content for source in sources)
+    assert [client.get(address).text.count("\n") > 1 for address in chart_tables(page.text)] == [True] * 4
     assert client.get(f"/runs/{run.pk}/charts/quality-strata.svg").status_code == 404
 
 
