@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from core import figures
 from core.paths import PACKAGES, TEMPLATES
+from core.warnings.ranking import ranked
 
 if TYPE_CHECKING:
     from jinja2 import Environment
@@ -27,7 +28,7 @@ def _environment() -> "Environment":
         undefined=ChainableUndefined,
         auto_reload=False,
     )
-    environment.filters |= figures.FILTERS
+    environment.filters |= figures.FILTERS | {"ranked": ranked}
     environment.filters["capfirst"] = lambda text: text[:1].upper() + text[1:]
     environment.filters["day"] = lambda moment: f"{moment.day} {moment:%b %Y}"
     return environment

@@ -12,6 +12,8 @@ from importlib import import_module
 from io import BytesIO
 from multiprocessing.connection import Connection
 
+import pandas as pd
+
 from core import charts, documents, outputs, result_files
 from core.operating_system import can_fork_onto_spare_core, ignore_ctrl_c
 from core.outputs import Output
@@ -75,7 +77,7 @@ def _serve(connection: Connection, other_end: Connection, reports: list[Output])
 
 
 def _prepare(reports: list[Output]) -> None:
-    with charts.drawing(1) as (chart, axes):
+    with charts.drawing(1, pd.DataFrame(), {}) as (chart, axes):
         axes.set_title("The first chart loads the fonts")
     chart.svg()
     documents.load_templates()

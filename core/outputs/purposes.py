@@ -88,6 +88,11 @@ PURPOSE_METHODS = ResultTable(
         text("notes", "Its warnings, one to a line, or what it lacks."),
         text("can_tell", "What it can tell.", optional=True),
         text("cannot_tell", "What it cannot tell.", optional=True),
+        text(
+            "cosiness_asked_of",
+            "Of the stated split: the types with an answer on cosiness, joined by |.",
+            optional=True,
+        ),
     ),
     Readers.EVERYONE,
 )

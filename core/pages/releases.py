@@ -16,7 +16,7 @@ from core.stale import StaleWrite
 
 
 def release_context(run: Run) -> dict[str, Any]:
-    """For core/release.html: the current release, and the one that would follow if this were withdrawn."""
+    """For core/results.html: the current release, and the one that would follow if this were withdrawn."""
     standing = run.study.runs.releases()
     return {"current": standing.first(), "fallback": standing.exclude(pk=run.pk).first()}
 

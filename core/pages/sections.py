@@ -1,6 +1,6 @@
 """Edit one section of a study and upload its tables."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from typing import Any
 
 from django.contrib import messages
@@ -18,6 +18,7 @@ from core.pages.kept_keys import with_kept_keys
 from core.pages.layouts import SECTIONS, Group, layout
 from core.pages.personal_columns import PersonalColumnsForm, Ticks
 from core.pages.refusals import kept_state, report_saved, status_of
+from core.pages.typed_text import in_page_words
 from core.problems import InputError, listing
 from core.stale import StaleWrite
 from core.study_state import state_of, table_digests
@@ -52,7 +53,7 @@ def section(request: HttpRequest, slug: str, name: str) -> HttpResponse:
         "about": SECTIONS[name][1],
         "groups": groups,
         "ticks": _ticks(request, access.study, name, fields),
-        "problems": refusal.lines() if refusal else [],
+        "problems": in_page_words(refusal, _labels(groups)) if refusal else [],
         "seen": kept_state(request, state_of(access.study, name), refusal),
         "stale": isinstance(refusal, StaleWrite),
         "unusable": isinstance(refusal, Unusable),
@@ -98,6 +99,18 @@ def _with_ticks(request: HttpRequest, study: Study, reading: Any, tables: dict[s
         declared = PersonalColumnsForm.sent(request.POST, field_name) or declared_in(study.settings, table)
         reading = with_declared(reading, table, declared)
     return reading
+
+
+def _labels(groups: Iterable[Group]) -> dict[str, str]:
+    """Each field's label by its key, after the titles of its group and its row."""
+    labels: dict[str, str] = {}
+    for group in groups:
+        for title, row in group.rows:
+            labels |= {
+                entry.name: ", ".join(filter(None, [group.title, title, entry.label])) for entry in row
+            }
+        labels |= _labels(group.inner)
+    return labels
 
 
 def _groups(request: HttpRequest, name: str, settings: dict[str, Any]) -> list[Group]:

@@ -13,6 +13,7 @@ from core.catalogues import SUBSTANCES
 from core.formats import records, to_csv
 from core.pages.fields import fields_of, nested
 from core.pages.refusals import kept_state, status_of
+from core.pages.typed_text import in_page_words
 from core.panels import asked_year, years_of
 from core.problems import InputError
 from core.results import StoredWorkspace, result_files
@@ -116,6 +117,9 @@ def concentration(request: HttpRequest, slug: str) -> HttpResponse:
                 revise_study(study=access.study, sections=sections, contents={}, user=access.user, seen=seen)
                 return redirect("study-factor-set", slug, "measured")
         except InputError as error:
-            refusal, context["problems"] = error, error.lines()
+            refusal = error
+            # A value is refused under the key that it would be saved as.
+            labels = {f"emissions.measured.1.{entry.path[-1]}": entry.label for entry in fields}
+            context["problems"] = in_page_words(error, labels)
     context["seen"] = kept_state(request, state_of(access.study, "emissions"), refusal)
     return render(request, "emissions/factors/concentration.html", context, status=status_of(refusal))

@@ -58,6 +58,7 @@ def headlines(results: Workspace, year: int, pollutants: list[str]) -> list[Head
             row["lower"],
             row["upper"],
             row["notation"],
+            quantity=row["quantity"],
         )
         for row in rows.to_dict("records")
     ]

@@ -10,6 +10,7 @@ from core.arrays import spans
 from core.basis import basis_by_year
 from core.documents import embedded
 from core.models import Run
+from core.pages.charts import chart_response, download_address, wants_download
 from emissions.inventory import charts, figures
 from emissions.inventory.comparison import Recalculation, recalculate
 from emissions.inventory.frame import page_frame
@@ -35,6 +36,13 @@ def recalculation(request: HttpRequest, run_id: int) -> HttpResponse:
     if other:
         found = recalculate(opened(request, other.pk)[:2], (run, access))
         context |= _shown(found, context["year"], context["pollutant"])
+        if chart := context["chart"]:
+            if wants_download(request):
+                return chart_response(request, chart, f"{context['slug']}-since-run-{other.pk}", run)
+            context |= {
+                "chart": embedded(chart),
+                "address": download_address(request, **{"with": str(other.pk)}),
+            }
     context |= {"others": others, "earlier": earlier, "other": other}
     return render(request, "emissions/inventory/recalculation.html", context)
 
@@ -75,8 +83,7 @@ def _shown(found: Recalculation, year: int, pollutant: str) -> dict[str, Any]:
     compared = own[own["status"] == ""]
     factors = changed_factors(found.before, found.after, year)
     return {
-        "chart": len(compared)
-        and embedded(charts.recalculation(compared, pollutant, basis_by_year(found.after))),
+        "chart": len(compared) and charts.recalculation(compared, pollutant, basis_by_year(found.after)),
         "new_years": spans(own["year"][own["status"] == NEW_YEAR].to_numpy()),
         "dropped_years": spans(own["year"][own["status"] == DROPPED_YEAR].to_numpy()),
         "method_years": spans(own["year"][own["cause"] == METHOD].to_numpy()),

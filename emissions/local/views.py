@@ -10,6 +10,7 @@ from django.views.decorators.http import require_POST
 from core import outputs
 from core.actions.studies import put_table
 from core.own_tables import plain_csv, stored_name
+from core.pages.charts import chart_response
 from core.pages.refusals import refusal_as_message, report_saved
 from core.problems import InputError, Problem
 from core.results import result_files
@@ -97,12 +98,12 @@ def _layer(name: str, totals: pd.DataFrame, is_national: bool) -> dict[str, Any]
 
 
 def national_map(request: HttpRequest, run_id: int) -> HttpResponse:
-    _, _, results = opened(request, run_id, outputs.GRID)
+    run, _, results = opened(request, run_id, outputs.GRID)
     try:
         grid, quantities = asked_grid(results, request.GET)
     except InputError:
         raise Http404("This run has no such map.") from None
-    return HttpResponse(draw_cells(cell_rows(grid, quantities[-1])).svg(), content_type="image/svg+xml")
+    return chart_response(request, draw_cells(cell_rows(grid, quantities[-1])), "national-grid", run)
 
 
 @require_POST

@@ -2,6 +2,7 @@
 
 from itertools import pairwise
 
+import numpy as np
 import pandas as pd
 
 from core import outputs, warnings
@@ -82,6 +83,13 @@ def flagged(workspace: Workspace, used: pd.DataFrame) -> list[str]:
     return objections
 
 
+def _share_touched(burnt: pd.DataFrame, used: pd.DataFrame, touched: "pd.Series[bool]") -> float:
+    """The share of the energy that takes the touched factors, as a mean over all pollutants."""
+    energy_tj = np.bincount(burnt["table"], burnt["energy_tj"])
+    tables = used.loc[touched, ["table", "pollutant"]].drop_duplicates()["table"]
+    return float(energy_tj[tables].sum() / (energy_tj.sum() * used["pollutant"].nunique() or 1))
+
+
 def _report_choices(workspace: Workspace, burnt: pd.DataFrame, used: pd.DataFrame) -> None:
     settings = workspace.settings.emissions
     fallen = burnt[burnt["table"].isin(used["table"][fallbacks.marked(used, fallbacks.TIER_1)])]
@@ -101,14 +109,16 @@ def _report_choices(workspace: Workspace, burnt: pd.DataFrame, used: pd.DataFram
         workspace.warn(
             warnings.PELLET_FACTORS_FOR_OTHER_WOOD(
                 "These take the low factors for pellets, though they burn other wood: "
-                f"{listing(pairs_of(odd))}. Check the appliance and the fuel."
+                f"{listing(pairs_of(odd))}. Check the appliance and the fuel.",
+                share=burnt.merge(odd[PAIR].drop_duplicates())["energy_tj"].sum() / burnt["energy_tj"].sum(),
             )
         )
     if len(lacking := used["pollutant"][used["notation"] == "NE"].unique()):
         workspace.warn(
             warnings.FACTORS_MISSING(
                 f"Some fuels have no factor for {listing(lacking, 25)}. Those rows are NE, and the "
-                "summary gives the share of energy that each total leaves out."
+                "summary gives the share of energy that each total leaves out.",
+                share=_share_touched(burnt, used, used["notation"] == "NE"),
             )
         )
     unbounded = used["value"].notna() & ~used["value"].between(used["lower"], used["upper"])
@@ -117,7 +127,8 @@ def _report_choices(workspace: Workspace, burnt: pd.DataFrame, used: pd.DataFram
             warnings.FACTOR_BOUNDS_ASSUMED(
                 f"Some factors for {listing(used['pollutant'][unbounded].unique(), 25)} have no usable "
                 f"bounds. They are assumed to lie within {settings.assumed_range:g} times their value, "
-                "either way (emissions.assumed_range)."
+                "either way (emissions.assumed_range).",
+                share=_share_touched(burnt, used, unbounded),
             )
         )
     if len(moved := used[used["factor_note"].str.contains(MOVED)]):

@@ -12,11 +12,14 @@ from core.access import run_access
 from core.charts import Chart
 from core.models import State
 from core.outputs import ResultTable
+from core.pages.charts import chart_response
 from core.panels import Headline
 from core.results import result_files, results_for, warnings_for
 from core.tables.names import code
+from core.warnings.ranking import with_labels
 from core.workspace import Workspace
 from stock.cohorts import charts
+from stock.cohorts.panel import total_stock
 from stock.methods.findings import HEADINGS
 
 FIT_COLUMNS = ["year", "name", "appliances", "source", "measure", "installed_from", "installed_to"]
@@ -61,13 +64,13 @@ def overview(request: HttpRequest, run_id: int) -> HttpResponse:
         rate = f"{100 * retired / before:.1f} % of the stock at the year's start" if before > 0.5 else ""
         context |= {
             "headlines": [
-                Headline(f"Owned at the end of {year}", round(rows["stock"].sum()), "appliances"),
+                total_stock(results, year, f"Owned at the end of {year}"),
                 Headline(f"Installed in {year}", round(sales), "appliances"),
                 Headline(f"Retired in {year}", round(retired), "appliances", note=rate),
             ],
             "rows": rows.to_dict("records"),
             "lifetimes": results.load(outputs.STOCK_LIFETIMES).to_dict("records"),
-            "findings": [text for text in context["warnings"] if text.startswith(HEADINGS)],
+            "findings": [with_labels(text) for text in context["warnings"] if text.startswith(HEADINGS)],
             "files": result_files(context["run"], False, among=outputs.downloads_of(outputs.stock)),
         }
     return render(request, "stock/cohorts/overview.html", context)
@@ -98,7 +101,7 @@ def one_type(request: HttpRequest, run_id: int, appliance: str) -> HttpResponse:
         "appliance": appliance,
         "headlines": lines,
         "findings": [
-            text
+            with_labels(text)
             for text in context["warnings"]
             if text.startswith(HEADINGS) and any(f" {name}" in text for name in names)
         ],
@@ -143,4 +146,5 @@ def chart(request: HttpRequest, run_id: int, appliance: str, name: str) -> HttpR
         if name != "surveyed-ages" or bands.empty:
             raise Http404("This run has no results for that chart.")
         drawn = charts.ages_against_survey(bands)
-    return HttpResponse(drawn.svg(), content_type="image/svg+xml")
+    of_year = f"-{request.GET.get('year', context['year'])}" if name.endswith("ages") else ""
+    return chart_response(request, drawn, f"{appliance}-{name}{of_year}", context["run"])

@@ -1,5 +1,7 @@
 """Heating degree days by year and region, and how they move heating from one year to another."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -14,6 +16,14 @@ from stock.methods.degree_day_table import MOST as MOST
 from stock.methods.degree_day_table import read_degree_days as read_degree_days
 
 NORMAL_YEARS = 30
+
+
+def _surveyed_share(cells: pd.DataFrame, part: "pd.Series[Any]") -> float | None:
+    """`part` of each cell, as a share of the energy. Cells with no source are types that no survey saw."""
+    if "energy_tj" not in cells:
+        return None
+    energy_tj = cells["energy_tj"] * (cells["source"] >= 0 if "source" in cells else 1)
+    return float((energy_tj * part).sum() / (energy_tj.sum() or 1))
 
 
 def weather_ratios(workspace: Workspace, cells: pd.DataFrame, years: Ints, survey_year: int) -> Floats:
@@ -31,7 +41,8 @@ def weather_ratios(workspace: Workspace, cells: pd.DataFrame, years: Ints, surve
         if heating.any():
             workspace.warn(
                 warnings.NO_DEGREE_DAYS(
-                    "There are no degree days, so heating does not follow the weather of each year."
+                    "There are no degree days, so heating does not follow the weather of each year.",
+                    share=_surveyed_share(cells, following),
                 )
             )
         return ratios
@@ -45,7 +56,8 @@ def weather_ratios(workspace: Workspace, cells: pd.DataFrame, years: Ints, surve
         workspace.warn(
             warnings.UNSPLIT_IGNORES_WEATHER(
                 "Energy that is not split by purpose does not follow the degree days, unless it is the main "
-                "heating."
+                "heating.",
+                share=_surveyed_share(cells, (cells["purpose"] == "unsplit") * (1 - following)),
             )
         )
     table = workspace.once(read_degree_days)

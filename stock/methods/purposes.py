@@ -51,12 +51,15 @@ def _compared(burnt: Burnt) -> list[tuple[ResultTable, pd.DataFrame]]:
     chosen, frames, methods = chosen_split(burnt)[0], [], []
     for name, method in METHODS.items():
         about = {"method": name, "chosen": name == chosen, "assumes": method.assumes}
-        about |= {"can_tell": method.can_tell, "cannot_tell": method.cannot_tell}
+        about |= {"can_tell": method.can_tell, "cannot_tell": method.cannot_tell, "cosiness_asked_of": ""}
         try:
             split = method.split(burnt)
         except InputError as error:
             methods.append(about | {"available": False, "notes": reason(error)})
             continue
+        if name == "stated":
+            answered = burnt.rows["appliance"][burnt.wood & burnt.rows["cosiness_share"].notna()]
+            about["cosiness_asked_of"] = "|".join(sorted(answered.unique()))
         methods.append(about | {"available": True, "notes": "\n".join(split.notes)})
         cells, deviations = split_cells(burnt, split)
         above = _above_need(burnt, split)

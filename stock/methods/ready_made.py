@@ -66,7 +66,9 @@ def read_ready_made(workspace: Workspace) -> pd.DataFrame:
             )
         )
     if np.isnan(se[inside]).any():
-        workspace.warn(warnings.ACTIVITY_TAKEN_AS_EXACT(f"{table.name}: rows without an se count as exact."))
+        share = energy_tj[inside & np.isnan(se)].sum() / (energy_tj[inside].sum() or 1)
+        text = f"{table.name}: rows without an se count as exact."
+        workspace.warn(warnings.ACTIVITY_TAKEN_AS_EXACT(text, share=share))
     return rows[inside]
 
 

@@ -96,7 +96,8 @@ def report(
     if held := sorted(cells["appliance"][cells["held_constant"]].unique()):
         how = f"number is held as in {waves[0]}" if len(waves) == 1 else "energy follows the waves alone"
         text = f"These have no stock model, so their {how}: {listing(held, 16)}."
-        workspace.warn(warnings.NO_STOCK_MODEL(text))
+        share = cells["energy_tj"][cells["held_constant"]].sum() / (cells["energy_tj"].sum() or 1)
+        workspace.warn(warnings.NO_STOCK_MODEL(text, share=share))
     which = "Every year" if len(waves) == 1 else f"Every year up to {waves[0]}"
     workspace.warn(
         warnings.FUEL_MIX_HELD(

@@ -7,6 +7,7 @@ import pandas as pd
 
 from core.arrays import Floats, Ints, Mask
 from core.problems import listing
+from core.warnings import PURPOSE_SPLIT
 from stock.methods.burnt import Burnt, lacking
 from surveys.methods.donors import Donors
 
@@ -68,7 +69,7 @@ class StatedSplit:
 
 
 def stated_split(burnt: Burnt) -> StatedSplit:
-    split, notes = StatedSplit.of(burnt.rows), []
+    split, notes = StatedSplit.of(burnt.rows), list[str]()
     if split.unsplit.all():
         file, remedy = burnt.workspace.settings.appliance_file, "Fill in cosiness_share or other_share."
         raise lacking("No appliance has a stated share.", remedy, file)
@@ -76,13 +77,16 @@ def stated_split(burnt: Burnt) -> StatedSplit:
     def names(rows: Mask) -> str:
         return listing(sorted(set(burnt.rows["appliance"][rows])), 16)
 
+    def share(rows: Mask) -> float:
+        return float(burnt.weighted_gj[rows].sum() / (burnt.weighted_gj.sum() or 1))
+
     if (unsplit := split.unsplit).any():
-        notes.append(
-            f"No household stated purposes for {names(unsplit)}, so {burnt.part(unsplit)} is unsplit."
-        )
+        text = f"No household stated purposes for {names(unsplit)}, so {burnt.part(unsplit)} is unsplit."
+        notes.append(PURPOSE_SPLIT(text, share=share(unsplit)))
     for column, donors in {"cosiness_share": split.cosiness, "other_share": split.other}.items():
         if (untold := donors.unfilled & ~unsplit).any():
             notes.append(f"No household gave its {column} for {names(untold)}, so it is taken as 0.")
     if split.borrowed.any():
-        notes.append(f"Purposes for {burnt.part(split.borrowed)} were taken from similar households.")
+        text = f"Purposes for {burnt.part(split.borrowed)} were taken from similar households."
+        notes.append(PURPOSE_SPLIT(text, share=share(split.borrowed)))
     return replace(split, notes=notes)

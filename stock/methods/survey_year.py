@@ -69,7 +69,7 @@ def survey_cells(workspace: Workspace, design: Design) -> tuple[pd.DataFrame, Re
     burnt = read_burnt(workspace, design)
     method, split = chosen_split(burnt)
     for note in split.notes:
-        workspace.warn(warnings.PURPOSE_SPLIT(note))
+        workspace.warn(warnings.PURPOSE_SPLIT(note, share=warnings.coded(note).share))
     shares = split.shares(burnt.weighted_gj[:, None], np.zeros(1, dtype=np.intp))
     workspace.save(
         outputs.APPLIANCE_PURPOSES, pd.DataFrame({name: share[:, 0] for name, share in shares.items()})

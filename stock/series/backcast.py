@@ -8,7 +8,7 @@ import pandas as pd
 from core import outputs
 from core.basis import basis_by_year
 from core.catalogues import FUEL_GROUPS
-from core.charts import ACCENT, INK, Chart, _measure, _years, drawing, mark_basis
+from core.charts import ACCENT, INK, INTERVAL, Chart, _measure, _years, drawing, mark_basis
 from core.figures import label
 from core.workspace import Workspace
 
@@ -57,11 +57,22 @@ def _drawn(results: Workspace, against: str, column: str, value: str) -> pd.Data
     return rows.sort_values(["name", "year"])
 
 
+def _headings(observed: str) -> dict[str, str]:
+    headings = {"year": "Year"}
+    for side, name in {"predicted": "Predicted", "observed": observed}.items():
+        headings[f"{side}_tj"] = f"{name}, TJ"
+        headings |= {f"{side}_{end}": f"{name}: {heading}" for end, heading in INTERVAL.items()}
+    return headings | {"missed": "Missed"}
+
+
 def survey_chart(by: str, results: Workspace, year: int) -> Chart:
     rows = _drawn(results, "survey", "by", by)
     places, missed = np.arange(len(rows)), rows["missed"].to_numpy()
     sides = (("predicted", -0.16, ACCENT, "o", PREDICTED), ("observed", 0.16, INK, "s", "Survey"))
-    with drawing(1.4 + 0.34 * len(rows)) as (chart, axes):
+    with drawing(1.4 + 0.34 * len(rows), rows, {"name": by.capitalize(), **_headings("Survey")}) as (
+        chart,
+        axes,
+    ):
         for side, shift, colour, marker, name in sides:
             axes.hlines(places + shift, rows[f"{side}_lower"], rows[f"{side}_upper"], color=colour)
             axes.plot(rows[f"{side}_tj"], places + shift, marker, color=colour, markersize=4, label=name)
@@ -78,7 +89,7 @@ def survey_chart(by: str, results: Workspace, year: int) -> Chart:
 def balance_chart(line: str, results: Workspace, year: int) -> Chart:
     rows = _drawn(results, "balance", "level", line)
     years, missed = rows["year"], rows[rows["missed"]]
-    with drawing(3.4) as (chart, axes):
+    with drawing(3.4, rows, _headings("Energy balance")) as (chart, axes):
         ends = rows["predicted_lower"], rows["predicted_upper"]
         axes.fill_between(years, *ends, color=ACCENT, alpha=0.15, linewidth=0)
         axes.plot(years, rows["predicted_tj"], color=ACCENT, marker=".", label=PREDICTED)

@@ -3,12 +3,14 @@
 from datetime import date, timedelta
 from typing import Any
 
-from core.charts import ACCENT, _measure, drawing
+import pandas as pd
+
+from core.charts import ACCENT, Chart, _measure, drawing
 
 MOST_TICKS = 5
 
 
-def answers_over_time(totals: list[tuple[date, int]], today: date) -> bytes:
+def answers_over_time(totals: list[tuple[date, int]], today: date) -> Chart:
     """A running total, from the day before the first answer. Quiet days since the last one show as flat."""
     start = (totals[0][0] if totals else today) - timedelta(days=1)
     last, reached = totals[-1] if totals else (today, 0)
@@ -20,7 +22,8 @@ def answers_over_time(totals: list[tuple[date, int]], today: date) -> bytes:
         day = start + timedelta(days=round(offset))
         return f"{day.day} {day:%b}" + (f" {day.year}" if start.year != end.year or not offset else "")
 
-    with drawing(3.0) as (chart, axes):
+    rows = pd.DataFrame([(day.isoformat(), count) for day, count in totals], columns=["day", "answered"])
+    with drawing(3.0, rows, {"day": "Day", "answered": "Cases that have answered"}) as (chart, axes):
         axes.figure.set_size_inches(6.2, 2.7)  # type: ignore[union-attr]  # whole on a phone
         axes.fill_between(days, counts, step="post", color=ACCENT, alpha=0.15, linewidth=0)
         axes.step(days, counts, where="post", color=ACCENT, marker="o", markersize=3, markevery=slice(1, -1))
@@ -30,4 +33,4 @@ def answers_over_time(totals: list[tuple[date, int]], today: date) -> bytes:
         axes.xaxis.set_major_formatter(label)
         axes.margins(x=0.02)
         axes.set_ylim(0, reached * 1.08 or 1)
-    return chart.svg()
+    return chart

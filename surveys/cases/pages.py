@@ -16,6 +16,7 @@ from django.views.decorators.http import require_POST
 
 from core.access import Access, study_access
 from core.actions import audit
+from core.pages.charts import chart_response
 from core.pages.entered import keep_entered, take_entered
 from core.pages.fields import Field, fields_of
 from core.pages.personal_columns import PersonalColumnsForm, Ticks
@@ -237,5 +238,6 @@ def dashboard(request: HttpRequest, slug: str) -> HttpResponse:
 
 @never_cache
 def chart(request: HttpRequest, slug: str) -> HttpResponse:
-    totals = answered_by_day(study_access(request, slug, "fieldwork").study)
-    return HttpResponse(answers_over_time(totals, timezone.localdate()), content_type="image/svg+xml")
+    study = study_access(request, slug, "fieldwork").study
+    drawn = answers_over_time(answered_by_day(study), timezone.localdate())
+    return chart_response(request, drawn, "answers-over-time", study)

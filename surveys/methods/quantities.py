@@ -1,26 +1,18 @@
 """Fuel in the units that offices publish, and pollutants: each is a multiple of an appliance's energy."""
 
-import re
-
 import numpy as np
 import pandas as pd
 
 from core import outputs, warnings
 from core.arrays import Floats, divide
-from core.catalogues import SUBSTANCES, UNITS, Catalogue
+from core.catalogues import UNITS, Catalogue
+from core.figures import EMITTED as EMITTED
+from core.figures import UNIT_LABELS as UNIT_LABELS
 from core.studyfile.schema import Settings
 from core.studyfile.sections import FuelFigures
 from core.tables.names import code
 from core.workspace import Workspace
 from surveys.methods.energy import Converter, report_assumed
-
-# Each variable, such as pm25_kg, and its pollutant.
-EMITTED = {re.sub(r"[^a-z0-9_]", "", name.lower()) + "_kg": name for name in SUBSTANCES}
-UNIT_LABELS = {
-    **{"gj": "GJ", "kwh": "kWh", "mwh": "MWh", "kg": "kg", "t": "tonnes", "litre": "litres"},
-    **{"solid_m3": "solid m³", "stacked_m3": "stacked m³", "loose_m3": "loose m³", "m3": "m³"},
-    "cylinder": "cylinders",
-}
 
 
 def fuel_lines(catalogue: Catalogue) -> dict[str, tuple[str, ...]]:

@@ -69,7 +69,9 @@ def lay_out(sample: Sample, classes: Ints, policy: str | None, warn: Warn) -> La
             raise InputError(Problem(message, remedy, key="design.lonely_strata"))
         if policy == "collapse":
             groups = collapse(sample.strata, classes, units, 2, census | (sizes == 0))
-        warn(warnings.LONELY_STRATA(f"Strata with one responding unit {LONELY[policy]}: {names}."))
+        share = sample.weight[lonely[sample.stratum]].sum() / (sample.weight.sum() or 1)
+        text = f"Strata with one responding unit {LONELY[policy]}: {names}."
+        warn(warnings.LONELY_STRATA(text, share=share))
     first = variance_stage(sample, sample.stages[0], counts, classes, groups, np.ones(len(responded)), policy)
     if policy == "collapse" and first.lonely.any():
         message = "Only one sampling unit responded, so no error can be estimated."

@@ -10,6 +10,7 @@ from core.access import run_access, studies_for
 from core.documents import embedded
 from core.formats import to_csv
 from core.models import Run, State
+from core.pages.charts import chart_response, wants_download
 from core.pages.refusals import refusal_as_message
 from core.problems import InputError, Problem
 from core.results import result_files, warnings_for
@@ -67,6 +68,11 @@ def compare(request: HttpRequest, run_id: int, other_id: int) -> HttpResponse:
     found = actions.compare_runs(run, other)
     if request.GET.get("format") == "csv":
         return downloads.attachment("comparison.csv", to_csv(found.estimates))
+    chart = (
+        charts.weights_compared(found.pairs, f"run {run.pk}", f"run {other.pk}") if len(found.pairs) else None
+    )
+    if chart and wants_download(request):
+        return chart_response(request, chart, f"weights-against-run-{other.pk}", run)
     moved = found.estimates["in_errors"].abs().dropna()
     context = {
         "access": access,
@@ -80,8 +86,7 @@ def compare(request: HttpRequest, run_id: int, other_id: int) -> HttpResponse:
         "compared": len(moved),
         "moved": int((moved > 1).sum()),
         "se_ratio": found.estimates["se_ratio"].dropna().median(),
-        "chart": len(found.pairs)
-        and embedded(charts.weights_compared(found.pairs, f"run {run.pk}", f"run {other.pk}")),
+        "chart": chart and embedded(chart),
     }
     return render(request, "surveys/quality/compare.html", context)
 

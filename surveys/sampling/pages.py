@@ -12,7 +12,8 @@ from django.views.decorators.http import require_POST
 from core import charts, outputs
 from core.access import run_access, studies_for, study_access
 from core.actions.runs import start_draw
-from core.models import Run, State
+from core.models import Run, State, Study
+from core.pages.charts import chart_response
 from core.pages.refusals import refusal_as_message, report_saved
 from core.problems import InputError, Problem
 from core.study_state import state_of
@@ -36,11 +37,24 @@ def sampling(request: HttpRequest, slug: str) -> HttpResponse:
         "sampling": parse(access.study.settings).sampling,
         "frame": access.study.tables.filter(table="frame").first(),
         "draws": access.study.runs.filter(jobs__stage="sample")[:RUNS_SHOWN],
+        "in_field": _in_field(access.study),
         "earlier": earlier.select_related("study")[:RUNS_SHOWN],
         "variables": actions.VARIABLES,
         "seen": state_of(access.study, "sampling"),
     }
     return render(request, "surveys/sampling/sampling.html", context)
+
+
+def _in_field(study: Study) -> set[int]:
+    """The numbers of the draws that cases were made from, as long as one of those cases is left."""
+    released = {
+        details["run"]
+        for details in study.events.filter(action="sample released").values_list("details", flat=True)
+    }
+    draws = study.runs.filter(pk__in=released, state=State.DONE)
+    return {
+        run.pk for run in draws if actions.in_the_field(study, actions.drawn(run).load(outputs.SAMPLE)).any()
+    }
 
 
 @require_POST
@@ -86,13 +100,14 @@ def _regions(results: Workspace) -> list[dict[Any, Any]]:
 
 
 def chart(request: HttpRequest, run_id: int) -> HttpResponse:
-    results, columns = _drawn(run_access(request, run_id, "analyse")[0])
+    run, _ = run_access(request, run_id, "analyse")
+    results, columns = _drawn(run)
     if not _charted(results.load(outputs.ALLOCATION), columns):
         raise Http404("This sample has no strata, or too many for a chart.")
     parts = {"sample_size": "Main sample", "reserve_size": "Reserve"}
     sums = results.load(outputs.ALLOCATION).groupby(columns[0])[list(parts)].sum().rename(columns=parts)
     bars = charts.stacked_bars(sums.loc[:, sums.any()], "Households")
-    return HttpResponse(bars.svg(), content_type="image/svg+xml")
+    return chart_response(request, bars, "sample", run)
 
 
 def sample(request: HttpRequest, run_id: int) -> HttpResponse:
