@@ -7,6 +7,7 @@ from core.models.run import Run, RunFile, RunInput, State
 from core.models.scenario_marks import ScenarioMarks
 from core.models.sent_form import SentForm
 from core.models.study import Approach, Study, StudyTable
+from core.models.table_import import TableImport
 from core.models.token import Token
 from core.models.upload import Upload
 from core.models.worker_sign import WorkerSign
@@ -28,6 +29,7 @@ __all__ = [
     "State",
     "Study",
     "StudyTable",
+    "TableImport",
     "Token",
     "Upload",
     "WorkerSign",
