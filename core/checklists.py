@@ -111,15 +111,9 @@ def _analyse(access: Access) -> Iterator[Item]:
         _section(study, "appliances"),
         _is_set(study, "appliances"),
     )
-    yield Item(
-        "totals",
-        "Add known totals",
-        "Such as dwellings by region, for the weights to meet.",
-        _section(study, "calibration"),
-        _is_set(study, "calibration"),
-        optional=True,
-    )
+    yield _totals(study)
     yield _sales(study)
+    yield _degree_days(study)
     yield _factors(study)
 
 
@@ -129,13 +123,13 @@ def _balance(access: Access) -> Iterator[Item]:
     # A study of ready-made activity, plants or a town needs neither of the first two.
     has_other_input = has_input(study) and not has_balance
     why = "The fuel that households used in each year."
-    page = _section(study, "activity")
+    page = _table(study, "energy_balance")
     yield Item("balance", "Upload the energy balance", why, page, has_balance, optional=has_other_input)
     yield Item(
         "shares",
         "Divide it among appliances",
         "The share of each fuel that each type of stove or boiler burns.",
-        page,
+        _table(study, "shares"),
         _is_set(study, "activity", "shares"),
         optional=has_other_input,
     )
@@ -151,16 +145,34 @@ def _design(study: Study) -> Item:
 
 def _sales(study: Study) -> Item:
     why = "With lifetimes, they carry the survey to other years."
-    page = _section(study, "stock")
+    page = _table(study, "sales")
     return Item("sales", "Add sales of appliances", why, page, _is_set(study, "stock"), optional=True)
 
 
 def _factors(study: Study) -> Item:
     why = "Without your own, the run takes those of the EMEP/EEA Guidebook."
     chosen = _is_set(study, "emissions", "factors") or _is_set(study, "emissions", "overlay")
-    return Item(
-        "factors", "Choose emission factors", why, _section(study, "emissions"), chosen, optional=True
+    has_main_file = study.tables.filter(table="factors").exists() and not _is_set(
+        study, "emissions", "overlay"
     )
+    page = _table(study, "factors" if has_main_file else "overlay")
+    return Item("factors", "Choose emission factors", why, page, chosen, optional=True)
+
+
+def _totals(study: Study) -> Item:
+    why = "Such as dwellings by region, for the weights to meet."
+    page = _table(study, "totals")
+    return Item("totals", "Add known totals", why, page, _is_set(study, "calibration"), optional=True)
+
+
+def _degree_days(study: Study) -> Item:
+    why = "With them, the heating of other years follows their weather."
+    has_them = _is_set(study, "activity", "degree_days")
+    return Item("degree_days", "Add degree days", why, _table(study, "degree_days"), has_them, optional=True)
+
+
+def _table(study: Study, name: str) -> str:
+    return reverse("guided-table", args=[study.slug, name])
 
 
 def _page(study: Study, name: str) -> str:
