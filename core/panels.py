@@ -20,6 +20,7 @@ MODULES = {
     "stock.series.panel": [outputs.ENERGY_BALANCE, outputs.ACTIVITY_WAVES, outputs.ACTIVITY_COUNTS],
     "emissions.scenarios.panel": [outputs.SCENARIOS],
     "emissions.local.panel": [outputs.GRID, outputs.MUNICIPALITIES],
+    "emissions.hours.panel": [outputs.HEATING_DAYS],
     "emissions.plants.panel": [outputs.PLANTS, outputs.BOILERS],
     "surveys.panel": [outputs.RESPONSE],
     "surveys.publication.panel": [outputs.PUBLICATION_TABLES],

@@ -288,8 +288,10 @@ def _check_workbook(workspace: Workspace) -> None:
 
 def _check_local(workspace: Workspace) -> None:
     if workspace.settings.local:
+        from emissions.methods.hours.stage import check_hours
         from emissions.methods.local.stage import check_local
 
+        check_hours(workspace)
         check_local(workspace)
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 import hearthcount
 from core import outputs, warnings
 from core.outputs import Readers
+from hearthcount.model_files import ModelFiles
 
 DOCS = Path(__file__).parents[1] / "docs"
 MADE_FROM = "<!-- `python -m tests.manual_pages` makes this page from {}. -->\n"
@@ -17,6 +18,7 @@ TOPICS = {
     "stock": "Appliance stock",
     "scenarios": "Scenarios",
     "local": "Towns and maps",
+    "hours": "Hours",
     "plants": "Plants and boilers",
     "submission": "The submission",
     "weighting": "Weights and estimates",
@@ -89,7 +91,8 @@ def reference():
         called = inspect.isfunction(found) or name == "Design"
         parts.append(_entry("##", name, found, called))
         if name in ("Results", "Design"):
-            members = {key: each for key, each in vars(found).items() if not key.startswith("_")}
+            own = vars(found) | (vars(ModelFiles) if name == "Results" else {})
+            members = {key: each for key, each in own.items() if not key.startswith("_")}
             parts += [_entry("###", f"{name}.{key}", each, callable(each)) for key, each in members.items()]
     return "\n".join([*parts, MADE_FROM.format("the docstrings")])
 

@@ -13,6 +13,7 @@ import pandas as pd
 
 from emissions.methods.annex1 import Row, workbook
 from tests.core.tables.files import xlsx
+from tests.emissions.hours.country import weather
 
 
 @dataclass(frozen=True)
@@ -137,6 +138,8 @@ FILES = {
             for year in (2023, 2024)
         ],
     ),
+    "temperatures.csv": weather().to_csv(index=False),
+    "profiles.csv": csv("purpose,hour,weight", [("heating", hour, hour) for hour in range(24)]),
     "index.csv": "year,index\n2022,1.1\n2024,1",
     "fuel_paths.csv": "scenario,year,fuel,index\nbaseline,2026,firewood,0.5",
     "balance.csv": csv(
@@ -171,6 +174,7 @@ FILES = {
             for n in range(12)
         ],
     ),
+    "blocks.csv": "x,y,dwellings,heated_area_m2\n600100,6500100,4,300\n602100,6500100,1,100",
     "chimneys.csv": csv(
         "x,y,kind,energy_kwh,firewood",
         [(600_100 + 100 * n, 6_500_100, "stove", 9000, 100) for n in range(12)],
@@ -671,6 +675,12 @@ ACTING = {
         scale_to_survey = false
         """,
     ),
+    "a register's areas": Trial(
+        UNSPLIT
+        + 'local = { epsg = 3301, buildings = "blocks.csv", predictors = ["heated_area_m2"], '
+        + "scale_to_survey = false }",
+        'local.areas = "building"',
+    ),
     "a town's registers": Trial(
         YEAR,
         """
@@ -683,6 +693,16 @@ ACTING = {
         grid = "500m"
         grid_epsg = 3035
         pollutants = ["NOx"]
+        """,
+    ),
+    "hours": Trial(
+        UNSPLIT,
+        """
+        [local]
+        temperatures = "temperatures.csv"
+        time_zone = "Europe/Tallinn"
+        heating_rule = "emiproc"
+        profiles = "profiles.csv"
         """,
     ),
     "plants": Trial(
@@ -810,12 +830,18 @@ IDLE = {
     "a town without registers": Trial(
         YEAR + 'local = { chimneys = "chimneys.csv", epsg = 3301 }',
         "",
-        "local.classes local.predictors local.scale_to_survey emissions.draws emissions.greenhouse_gases",
+        "local.classes local.predictors local.areas local.scale_to_survey emissions.draws "
+        "emissions.greenhouse_gases",
     ),
     "a town without a map": Trial(
         UNSPLIT + 'local.municipalities = "municipalities.csv"',
         "",
         "local.epsg local.area local.grid local.grid_epsg",
+    ),
+    "hours without emissions": Trial(
+        YEAR + 'local = { chimneys = "chimneys.csv", epsg = 3301 }',
+        "",
+        "local.temperatures local.time_zone local.heating_rule local.profiles",
     ),
     "plants without reports": Trial(
         'plants.file = "plants.csv"',

@@ -9,7 +9,10 @@ from django.db.migrations.loader import MigrationLoader
 FORMAT = 1
 MANIFEST = "manifest.json"
 # Sessions and counters end by themselves. Django makes its own content types and permissions.
-PASSING = {"core.failedattempt", "core.sentform", "core.workersign"}
+PASSING = {"core.failedattempt", "core.sentform", "core.workersign", "core.signincounter"}
+PASSING |= {"core.accountlink"}  # a restore must not bring a used link back
+PASSING |= {"core.storemark", "core.pendingdeletion"}  # they are about one store, and it may fill another
+ACCOUNTS = {"auth.user", "account.emailaddress", "mfa.authenticator", "socialaccount.socialaccount"}
 OUR_APPS = ("core", "surveys", "stock", "emissions")
 Node = tuple[str, str]
 
@@ -31,10 +34,19 @@ def kept_models(loader: MigrationLoader, migrations: list[Node]) -> dict[str, An
     return {
         label: model
         for model in everything
-        if (label := model._meta.label_lower) == "auth.user"
+        if (label := model._meta.label_lower) in ACCOUNTS
         or (model._meta.app_label in OUR_APPS and label not in PASSING)
     }
 
 
 def file_columns(model: Any) -> list[str]:
     return [field.attname for field in model._meta.concrete_fields if isinstance(field, models.FileField)]
+
+
+def files_named_by_rows(loader: MigrationLoader) -> set[str]:
+    """In the database as it stands, which need not have the newest schema."""
+    names: set[str] = set()
+    for model in kept_models(loader, newest(loader, loader.applied_migrations)).values():
+        for column in file_columns(model):
+            names.update(model._base_manager.values_list(column, flat=True))
+    return names - {""}

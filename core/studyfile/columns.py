@@ -65,7 +65,7 @@ KNOWN = {
     "plant_factors": _FACTORS,
     "municipalities": _known("residents heated_area_m2 heated_volume_m3", "municipality"),
     "buildings": _known(
-        "dwellings municipality region dwelling_type main_heating settlement_size degree_days",
+        "dwellings weight municipality region dwelling_type main_heating settlement_size degree_days",
         "x y heated_area_m2 heated_volume_m3",
     ),
     "chimneys": _known(
@@ -74,6 +74,8 @@ KNOWN = {
     ),
     "squares": _known("households service_m2", "x y technology fuel"),
     "fuel_squares": _known("point_sources smoke_control dwellings", "x y fuel amount unit"),
+    "temperatures": _known("region", "date temperature_c"),
+    "profiles": _known("day", "purpose hour weight source"),
     "plants": _known("fuel technology energy_tj product_t annex_fuel", "year nfr"),
     "facilities": _known("fuel technology energy_tj product_t", "year nfr facility pollutant emission_kg"),
 }
@@ -87,6 +89,8 @@ NEED_NO_USE = {
     "activity": outputs.ACTIVITY.column_names,
     "sales": ["source", "source_url"],
     "observed": ["source", "source_url"],
+    "temperatures": outputs.HEATING_DAYS.column_names,
+    "profiles": ["source"],
 }
 FROM_FIELDWORK = "hearthcount_origin"  # a column of every table that is made from cases and interviews
 

@@ -6,9 +6,8 @@ import numpy as np
 import pandas as pd
 
 from core import outputs
-from core.arrays import Floats, Ints, Texts, divide, spans
+from core.arrays import Floats, Ints, Texts, divide
 from core.catalogues import SUBSTANCES
-from core.problems import InputError, Problem, suggestion
 from core.studyfile.sections.scenarios import OTHER_HEATING
 from core.workspace import Workspace
 from emissions.methods import factor_warnings
@@ -16,7 +15,6 @@ from emissions.methods.applied import AppliedFactors
 from emissions.methods.draws import Draws, Factors, interval
 from emissions.methods.installation_years import InstallationYears, ScenarioInstallationYears
 from emissions.methods.layers import Layers
-from emissions.methods.scenarios_regions import KIND, regional_energy
 from stock.methods.scenarios import project_scenarios, scenario_names, scenario_years
 
 KEYS = ["scenario", "year"]
@@ -139,29 +137,3 @@ def _factors_of(workspace: Workspace, cells: pd.DataFrame) -> tuple[Factors, Int
     for warning in factor_warnings.of_scenarios(workspace, used):
         workspace.warn(warning)
     return Factors(rows, draws, workspace.catalogue), table
-
-
-def scenario_emissions(results: Workspace, scenario: str, year: int) -> pd.DataFrame:
-    """One year of a scenario, with region, appliance, fuel, purpose, pollutant and emission_kg.
-
-    The rows add up to the scenario's totals, for pollutants and greenhouse gases. `emission_kg` is empty
-    where a factor is a notation key. The regions' shares come from `results`, so a compiler's are pooled.
-    A stage that calls this reads ACTIVITY, SCENARIOS, SCENARIO_CELLS and SCENARIO_FACTORS.
-    """
-    if not results.has(outputs.SCENARIO_CELLS):
-        remedy = "Give the study activity and scenarios, and start a new run."
-        raise InputError(Problem("This run has no scenarios by region.", remedy, key="scenario"))
-    totals = results.load(outputs.SCENARIOS)
-    names, years = list(totals["scenario"].unique()), totals["year"].unique()
-    if scenario not in names:
-        message = "The run has no such scenario."
-        raise InputError(Problem(message, suggestion(scenario, names), key="scenario", value=scenario))
-    if year not in years:
-        message = "The scenarios do not have this year."
-        raise InputError(Problem(message, f"Give one of {spans(years)}.", key="year", value=str(year)))
-    factors = results.load(outputs.SCENARIO_FACTORS)
-    factors = factors[(factors["scenario"] == scenario) & (factors["year"] == year)]
-    factors = factors.melt(["appliance", "fuel"], list(SUBSTANCES), "pollutant", "kg_per_tj")
-    rows = regional_energy(results, scenario, year).merge(factors, on=["appliance", "fuel"])
-    rows["emission_kg"] = rows["energy_tj"] * rows["kg_per_tj"]
-    return rows[["region", *KIND, "pollutant", "emission_kg"]]
