@@ -5,7 +5,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("core", "0016_scenario_marks"),
+        ("core", "0020_grid_and_privacy_keys_in_runs"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
