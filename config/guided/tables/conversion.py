@@ -71,8 +71,10 @@ def convert(kind: Kind, table: Table, layout: Layout, picks: Picks) -> Converted
                 converted.rows[column.name] *= units.map(sizes).astype(float)
     if kind.identity:
         _settle_repeats(kind, table.name, converted)
-    if converted.rows.empty:
-        converted.problems.append(Problem("No figure is left.", "Take more of the rows, or of the words."))
+    figures = converted.rows[kind.figure]
+    has_only_gaps = figures.isna().all() and not converted.rows[UNUSABLE].any() and "notation" not in names
+    if figures.empty or has_only_gaps:
+        converted.problems.append(Problem("There is no figure.", "Fill some in, or leave out fewer rows."))
     return converted
 
 
@@ -90,7 +92,7 @@ def _cells(kind: Kind, table: Table, layout: Layout, columns: list[Column]) -> p
             value = layout.fixed[column.name]
             cells[column.name] = value if column.number is None else float(value)
         elif header and column.number is None:
-            cells[column.name] = table.text(header, column.required)
+            cells[column.name] = table.text(header, column.required and not column.may_be_empty)
         elif header:
             cells[column.name] = _numbers(table, header, column, unit[1])
     rows = pd.DataFrame(cells)
@@ -103,7 +105,7 @@ def _cells(kind: Kind, table: Table, layout: Layout, columns: list[Column]) -> p
         figures = _numbers(table, header, figure, unit[1], may_be_empty=True)
         at_fault = [problem.row for problem in table.noted if problem.column == header]
         part = rows.assign(**{HEADER: header, layout.spread: spread, kind.figure: figures})
-        parts.append(part[pd.notna(figures) | part[ROW].isin(at_fault)])
+        parts.append(part[pd.notna(figures) | part[ROW].isin(at_fault) | kind.keeps_gaps])
     return pd.concat(parts, ignore_index=True)
 
 
@@ -155,10 +157,12 @@ def _give_meanings(kind: Kind, column: Column, converted: Converted, picks: Pick
 def _ask_words(
     kind: Kind, column: Column, within: str, words: Words, counts: Counter[str], picks: Picks
 ) -> dict[str, str]:
-    adds_up = kind.adds_up and column.name != UNIT
+    about = "Words with the same meaning are added up." if kind.adds_up and column.name != UNIT else ""
+    if column.in_keys:
+        about = "If two words have one meaning, you choose between their figures, or their sum, after saving."
     part = Part(
         f"{column.label}{f' of {within}' * bool(within)}: what the file's words mean",
-        "Words with the same meaning are added up." * adds_up,
+        about,
         heading=column.label,
         folded=len(counts) > MOST_UNFOLDED,
     )

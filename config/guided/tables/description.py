@@ -30,12 +30,14 @@ class Column:
     """One of our columns.
 
     Attributes:
+        may_be_empty: Whether a row can do without a word in this required column.
         number: For a column of numbers, the arguments of `Table.numbers`.
         marks: Words that may stand in place of a number.
         in_unit: Whether its numbers are in the unit that is picked for the table.
         rare: It waits behind "More", and is not in the template.
         read_as: Other headers that the product takes for it.
         hints: Parts of a header that suggest it. Those that are not English are machine-translated.
+        often_means: Another of our columns, to propose if a header of this name has that column's words.
         within: The column that decides what its words can mean.
         single: The study takes the rows of only one of its values.
         in_keys: Keys of the study say what its words mean, so the table keeps them.
@@ -45,12 +47,14 @@ class Column:
     label: str
     about: str = ""
     required: bool = False
+    may_be_empty: bool = False
     number: Mapping[str, Any] | None = None
     marks: Sequence[str] = ()
     in_unit: bool = False
     rare: bool = False
     read_as: Sequence[str] = ()
     hints: str = ""
+    often_means: str = ""
     within: str = ""
     single: bool = False
     in_keys: bool = False
@@ -106,6 +110,7 @@ class Kind:
         across: The column whose values a file may have across the top, as it may have the years.
         identity: The columns that tell its rows apart. Empty if figures may be given twice.
         adds_up: Whether the figures of two words with one meaning are added.
+        keeps_gaps: Whether an empty cell of a wide table is a figure that is lacking, and not just no row.
         units: The label of each unit that its figures may have, and what one of it is in ours.
         wholes: The columns that rows share if they are judged together, as the shares of one year are.
         judged_together: The columns in which the reader reports such a fault.
@@ -121,6 +126,7 @@ class Kind:
     across: ClassVar[str] = ""
     identity: ClassVar[Sequence[str]] = ()
     adds_up: ClassVar[bool] = False
+    keeps_gaps: ClassVar[bool] = False
     units: ClassVar[Mapping[str, tuple[str, float]]] = {}
     wholes: ClassVar[Sequence[str]] = ()
     judged_together: ClassVar[Sequence[str]] = ()

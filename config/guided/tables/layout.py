@@ -57,6 +57,10 @@ def ask_layout(kind: Kind, table: Table, picks: Picks) -> Layout:
     ]
     free = [header for header in table.columns if not (layout.spread == "year" and year_in(header))]
     known = _named_as_ours(asked, free)
+    for column in asked if picks.may_guess else ():
+        meant = next((c for c in asked if c.name == column.often_means and c.name not in known), None)
+        if meant and column.name in known and _has_our_words(kind, table, meant, known[column.name], free):
+            del known[column.name]
     guesses = _guesses(kind, table, [c for c in asked if not c.rare], free, known)
     for column in asked:
         known_option, guessed_option = (_option(each.get(column.name)) for each in (known, guesses))

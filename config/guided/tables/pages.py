@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import Any
 
 from django import forms
-from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
@@ -49,8 +48,8 @@ def page(request: HttpRequest, slug: str, name: str) -> HttpResponse:
     access = study_access(request, slug, "analyse")
     kind = KINDS[name](access.study)
     if first := kind.comes_after():
-        messages.warning(request, f"{kind.title}: this needs the {KINDS[first].title.lower()} first.")
-        return redirect("guided-table", slug, first)
+        context = {"access": access, "kind": kind, "first": first, "first_title": KINDS[first].title}
+        return render(request, "guided/tables/waiting.html", context)
     if "discard" in request.POST:
         actions.discard_draft(kind=kind, user=access.user)
         return redirect(request.path)

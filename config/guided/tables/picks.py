@@ -169,7 +169,7 @@ class Picks(forms.Form):
 
 
 class _Number(forms.FloatField):
-    def to_python(self, value: Any) -> float | None:
+    def to_python(self, value: Any) -> Any:
         """A comma is a decimal mark. No figure that is asked for here reaches a thousand."""
         return super().to_python(str(value).replace(",", ".").removesuffix("%").strip())
 

@@ -99,7 +99,7 @@ def _examine(kind: Kind, result: Review) -> None:
         workspace = change.workspace(kind)
         result.figures = kind.read(workspace)
         result.notes += workspace.warnings
-        rows = result.figures if rows is None else rows
+        rows = result.figures if rows is None or "year" not in rows else rows
     further = {} if rows is None or rows.empty else kind.questions(result.picks, rows)
     if change is not None and result.picks.is_complete:
         result.change = replace(change, keys=change.keys | further)

@@ -9,7 +9,7 @@ from django import forms
 from config.guided.tables.description import LEAVE_OUT, Keys, Kind
 from config.guided.tables.kinds.households import classes, household_columns
 from config.guided.tables.picks import Part, Picks
-from core.problems import InputError
+from core.problems import InputError, Problem
 from core.stale import fingerprint
 from core.studyfile.sections import PxWeb
 from core.tables.cube import TIME_NAMES, Cube, read_cube
@@ -153,6 +153,8 @@ def _ask(kind: Kind, picks: Picks, names: Names, cube: Cube, before: Matching, h
         )
         if column:
             after.columns[name] = column
+    if not (after.columns or crossed):
+        raise InputError(Problem("No variable has a household column yet.", "Pick one for at least one."))
     if len(set(after.columns.values())) < len(after.columns):
         raise names.refusal("Two variables have the same household column.", "Pick it for one.", "variables")
     options = {"1": "Ones", "1000": "Thousands"}

@@ -61,6 +61,7 @@ class Sales(Kind):
         Column("source", "Source", rare=True, read_as=SOURCE_COLUMNS),
     )
     figure, across = "units", "appliance"
+    keeps_gaps = True
     units = {"single": ("Single appliances", 1), "thousands": ("Thousands", 1000)}
     example = (("2023", "Pellet stove", "1200", ""), ("2024", "Pellet stove", "1350", ""))
 

@@ -12,7 +12,7 @@ from core.workspace import Workspace
 from hearthcount.checks import check
 from surveys.methods.weighting import calibrated
 
-SALES = "Type,2022,2023,2024\nKaminad,10,20,30\nHeat pumps,5,6,7\n"
+SALES = "Type,2022,2023,2024\nKaminad,10,,50\nHeat pumps,5,6,7\n"
 PXWEB = (
     "county,tenure,2023,2024\nPõhja,owned,1,100\nPõhja,rented,1,20\nLõuna,owned,1,200\nLõuna,rented,1,80\n"
     "not known,owned,1,30\nnot known,rented,1,10\n"
@@ -156,3 +156,19 @@ def test_a_sections_page_links_here_in_place_of_its_upload_field(page_as, sectio
     page = page_as("statistician").get(f"/studies/village/settings/{section}/").text
 
     assert f"/add/{table}/" in page and f'type="file" id="{section}.{table}"' not in page
+
+
+def test_a_technology_in_our_words_is_proposed_as_the_appliance_and_a_key_needs_no_unit(visit):
+    content = (
+        "technology,fuel,pollutant,value,unit\nopen_fireplace,wood,CO,9,g/GJ\nopen_fireplace,wood,Hg,NE,\n"
+    )
+
+    page = visit("overlay").upload(content).save()
+
+    assert page.stored("overlay").split() == content.replace("technology", "appliance").split()
+
+
+def test_a_template_with_no_figure_is_not_saved(visit):
+    page = visit("degree_days").upload("year,degree_days\n2024,\n").press("save")
+
+    assert page.response.status_code == 400 and "There is no figure." in page.text
