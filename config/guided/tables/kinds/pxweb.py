@@ -66,7 +66,7 @@ def ask(kind: Kind, picks: Picks, file: TableFile, table: Table | None) -> Keys 
         return None
     if table is not None:
         layouts = {
-            CUBE: "Each column or heading is a variable, as in PxWeb",
+            CUBE: "By variables, as in PxWeb",
             PLAIN: "I will pick its columns one by one",
         }
         guess = PLAIN if "variable" in table.lookalikes(["variable"]) else CUBE
@@ -213,6 +213,8 @@ def _ask_meanings(
             LEAVE_OUT: "Leave it out",
         }
         needs_meaning = words and level != total and spelt[level] not in values
+        if needs_meaning:
+            blank = "Choose… (no household has this)"
         meaning = picks.choose(
             part,
             f"level-{fingerprint(name, column, level)}",
