@@ -99,7 +99,7 @@ def _cells(kind: Kind, table: Table, layout: Layout, columns: list[Column]) -> p
     if not layout.spread:
         return rows.assign(**{HEADER: layout.headers[kind.figure]})
     figure = next(column for column in columns if column.name == kind.figure)
-    parts = []
+    parts: list[pd.DataFrame] = []
     for header in layout.across:
         spread = float(year_in(header) or 0) if layout.spread == "year" else header
         figures = _numbers(table, header, figure, unit[1], may_be_empty=True)
@@ -211,7 +211,7 @@ def _settle_repeats(kind: Kind, file: str, converted: Converted) -> None:
         repeats = same[same.duplicated(WORDS)] if kind.adds_up else same.iloc[1:]
         empty = same[same[kind.figure].isna()]
         if len(repeats):
-            message = f"Row {rows.at[first, ROW]} already gives this figure."
+            message = f"Row {same[ROW].iloc[0]} already gives this figure."
             remedy = "Delete one of the two, or pick the column that tells them apart."
         elif 0 < len(empty) < len(same):
             repeats, message = empty, "This figure is to be added to others, and is missing."

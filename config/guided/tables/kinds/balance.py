@@ -116,7 +116,7 @@ class Balance(Kind):
                 notes.append(
                     f"{label_of(str(fuel))} has no figure for {spans(own.index[own.isna()].to_numpy())}."
                 )
-        header = ["Year", *(f"{label_of(fuel)}, TJ" for fuel in energy_tj), "Total, TJ"]
+        header = ["Year", *(f"{label_of(fuel)}, TJ" for fuel in energy_tj.columns), "Total, TJ"]
         rows = [
             [str(year), *map(figure, own), figure(np.nansum(own))]
             for year, own in zip(energy_tj.index, energy_tj.to_numpy(), strict=True)

@@ -49,7 +49,7 @@ def classes(households: Table, column: str) -> Words | None:
         return spellings[alike[0]] if alike else ""
 
     def known(word: str) -> str:
-        return spellings.get(label_key(word)) or loosely.get(_loosely(word), "")
+        return str(spellings.get(label_key(word)) or loosely.get(_loosely(word), ""))
 
     return Words(options, known, guess, is_open=True)
 
