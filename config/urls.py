@@ -32,6 +32,7 @@ api = [
 urlpatterns = [
     path("api/v1/", include((api, "api"))),
     path("", include("core.pages.urls")),
+    path("", include("config.guided.tables.urls")),
     path("health/", outages.health, name="health"),
     *surveys.pages,
     *purposes.pages,

@@ -35,6 +35,7 @@ GROUPS = {
 NAMES = {
     "settings": "design",
     "tables": "households",
+    "add": "sales",
     "charts": "pm25-by-appliance",
     "factors": "factors",
     "<appliance>": "flows",
