@@ -13,6 +13,7 @@ from core.models.sent_form import SentForm
 from core.models.sign_in_counter import SignInCounter
 from core.models.store_mark import StoreMark
 from core.models.study import Approach, Study, StudyTable
+from core.models.table_import import TableImport
 from core.models.token import Token
 from core.models.upload import Upload
 from core.models.worker_sign import WorkerSign
@@ -40,6 +41,7 @@ __all__ = [
     "StoreMark",
     "Study",
     "StudyTable",
+    "TableImport",
     "Token",
     "Upload",
     "WorkerSign",
