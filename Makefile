@@ -9,7 +9,7 @@ PYTEST = OMP_NUM_THREADS=1 $(BIN)/pytest $(SIDE_BY_SIDE)
 # The tests start Python hundreds of times. Without its cache, each start would compile the source again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-system test-postgresql coverage lint benchmark constraints
+.PHONY: demo test test-system test-postgresql coverage lint docs benchmark constraints
 
 demo: .venv/has-product
 	$(BIN)/hearthcount demo $(ARGS)
@@ -31,11 +31,15 @@ coverage: .venv/has-test .venv/has-netcdf-tools
 	env -u DATABASE_URL OMP_NUM_THREADS=1 $(BIN)/coverage run -m pytest $(SIDE_BY_SIDE) $(ARGS); status=$$?; \
 	$(BIN)/coverage combine --quiet && $(BIN)/coverage report && exit $$status
 
-lint: .venv/has-test .venv/has-lint
+lint: .venv/has-test .venv/has-lint docs
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	HEARTHCOUNT_HOME=.venv/home $(BIN)/mypy
 	$(BIN)/lint-imports
+
+# The manual as a site, in dist/manual. A broken link or a page that mkdocs.yml lacks fails the build.
+docs: .venv/has-lint
+	$(BIN)/mkdocs build --strict
 
 benchmark: .venv/has-test .venv/has-benchmark
 	$(BIN)/python -m tests.benchmarks $(ARGS)
