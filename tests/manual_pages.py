@@ -8,6 +8,7 @@ import hearthcount
 from core import outputs, warnings
 from core.outputs import Readers
 from hearthcount.model_files import ModelFiles
+from tests import manual_settings
 
 DOCS = Path(__file__).parents[1] / "docs"
 MADE_FROM = "<!-- `python -m tests.manual_pages` makes this page from {}. -->\n"
@@ -112,7 +113,16 @@ def _entry(level, name, found, called):
     return f"{level} {name}\n\n{text}\n"
 
 
-PAGES = {"results.md": results, "warnings.md": warning_codes, "reference.md": reference}
+def settings():
+    return "\n".join([manual_settings.page(), MADE_FROM.format("core/studyfile and tests/manual_notes.py")])
+
+
+PAGES = {
+    "settings.md": settings,
+    "results.md": results,
+    "warnings.md": warning_codes,
+    "reference.md": reference,
+}
 
 if __name__ == "__main__":
     for page, make in PAGES.items():

@@ -9,7 +9,7 @@ from core.studyfile.schema import Settings
 from core.studyfile.validation import model_in, parse
 
 STUDY = '[study]\nname = "a"\n'
-MANUAL = Path(__file__).parents[3] / "docs" / "study-file.md"
+MANUAL = Path(__file__).parents[3] / "docs"
 
 
 def refused(toml):
@@ -90,6 +90,7 @@ def keys(model):
 
 
 def test_the_manual_names_every_key_and_its_example_is_valid():
-    text = MANUAL.read_text(encoding="utf-8")
+    text = (MANUAL / "settings.md").read_text(encoding="utf-8")
     assert [key for key in keys(Settings) if not re.search(rf"`\[?{key}[]`.]", text)] == []
-    parse(tomllib.loads(text.split("```toml")[1].split("```")[0]))
+    guide = (MANUAL / "study-file.md").read_text(encoding="utf-8")
+    parse(tomllib.loads(guide.split("```toml")[1].split("```")[0]))
