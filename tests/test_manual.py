@@ -9,13 +9,15 @@ import tomllib
 from pathlib import Path
 from textwrap import dedent
 
+import pandas as pd
 import pytest
 from django.core.management import call_command
 
 from core.actions.people import grant_role, issue_token
 from core.actions.runs import publish_run
+from core.examples import write_example
 from core.studyfile.validation import parse
-from tests import village
+from tests import manual_pages, village
 from tests.installation import COMMAND, Installation
 from tests.studies import computed
 from tests.surveys.cases.lists import load
@@ -79,7 +81,7 @@ def test_the_example_factor_file_is_sound(tmp_path, capsys):
 
 def test_every_link_leads_to_a_page_and_a_heading():
     broken = []
-    for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
+    for page in [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *(ROOT / "docs").rglob("*.md")]:
         for file, anchor in re.findall(r"\]\(([\w./-]*)(?:#([\w-]+))?\)", page.read_text(encoding="utf-8")):
             target = page.parent / file if file else page
             headings = (
@@ -94,6 +96,29 @@ def test_every_link_leads_to_a_page_and_a_heading():
                 broken.append(f"{page.name}: {file}#{anchor}")
 
     assert broken == []
+
+
+def test_the_written_pages_have_under_33000_words():
+    written = [page for page in (ROOT / "docs").rglob("*.md") if page.name not in manual_pages.PAGES]
+
+    assert sum(len(page.read_text(encoding="utf-8").split()) for page in written) < 33_000
+
+
+def test_the_notebook_tutorial_gives_the_figures_that_it_states(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    assert blocks("tutorials/notebook.md", "sh") == ["hearthcount example survey example\n"]
+    write_example("survey", Path("example"))
+
+    exec("".join(blocks("tutorials/notebook.md", "python")), names := {})
+
+    printed = capsys.readouterr().out
+    stated = "".join(blocks("tutorials/notebook.md", "text")).splitlines()
+    assert len(stated) > 10 and [line for line in stated if line not in printed] == []
+    # By hand: each of a region's 100 households stands for a hundredth of its dwellings.
+    homes = pd.read_csv("example/households.csv")
+    burning = homes[homes["household_id"].isin(pd.read_csv("example/appliances.csv")["household_id"])]
+    assert names["burning"]["estimate"].item() == pytest.approx(burning["dwellings"].sum() / 100)
+    assert Path("pm25.png").read_bytes().startswith(b"\x89PNG") and Path("out/summary.csv").exists()
 
 
 @pytest.mark.system
