@@ -113,7 +113,11 @@ def test_the_notebook_tutorial_gives_the_figures_that_it_states(tmp_path, monkey
 
     printed = capsys.readouterr().out
     stated = "".join(blocks("tutorials/notebook.md", "text")).splitlines()
-    assert len(stated) > 10 and [line for line in stated if line not in printed] == []
+    assert len(stated) == 8 and [line for line in stated if line not in printed] == []
+    text, results = (ROOT / "docs/tutorials/notebook.md").read_text(encoding="utf-8"), names["results"]
+    kilotonnes = results["summary"].set_index("quantity").loc["PM2.5", ["value", "lower", "upper"]] / 1e6
+    assert "{:.1f} kt of PM2.5, with an interval from {:.1f} to {:.1f} kt".format(*kilotonnes) in text
+    assert f"about {round(results['activity']['energy_tj'].sum(), -2):,.0f} TJ of wood" in text
     # By hand: each of a region's 100 households stands for a hundredth of its dwellings.
     homes = pd.read_csv("example/households.csv")
     burning = homes[homes["household_id"].isin(pd.read_csv("example/appliances.csv")["household_id"])]
