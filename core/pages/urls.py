@@ -2,6 +2,7 @@ from django.contrib.auth import views as auth
 from django.urls import path
 
 from core.accounts.ways import PROVIDER_ID
+from core.manual import pages as manual
 from core.pages import (
     accounts,
     audit,
@@ -21,6 +22,8 @@ from core.pages import (
 
 urlpatterns = [
     path("", studies.studies, name="studies"),
+    path("help/", manual.page, name="help"),
+    path("help/<path:name>", manual.page, name="help-page"),
     path("login/", signing_in.LoginView.as_view(), name="login"),
     # allauth finds its pages by the names that begin with account_, mfa_ and openid_connect_.
     path("login/", signing_in.LoginView.as_view(), name="account_login"),

@@ -33,6 +33,7 @@ GROUPS = {
 }
 # What <name> stands for, by the step of the address before it.
 NAMES = {
+    "help": "glossary.html",
     "settings": "design",
     "tables": "households",
     "charts": "pm25-by-appliance",

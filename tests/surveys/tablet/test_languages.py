@@ -31,7 +31,7 @@ RUSSIAN = {"Accept-Language": "ru-RU,ru;q=0.9,en;q=0.5"}
 MARK = "Это машинный перевод."
 NAMES = {"Hearthcount", "ODK", "Collect", "Android", "API", "HTTPS", "JavaScript", "UTC"}
 # Open to whoever is signed in, but meant for the office or for programs.
-NOT_FOR_INTERVIEWERS = ("factors/", "factors/<name>/", "health/")
+NOT_FOR_INTERVIEWERS = ("factors/", "factors/<name>/", "health/", "help/")
 
 
 def english_in(page):
