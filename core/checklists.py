@@ -48,8 +48,11 @@ def checklist(access: Access) -> list[Item]:
     finished = study.runs.filter(state=State.DONE, export_of=None).prefetch_related("jobs")[:RUNS_SEARCHED]
     has_results = any(not run.is_draw for run in finished)
     why = "It computes all that the settings allow."
-    run = Item("run", "Start a run", why, f"{study.get_absolute_url()}#runs", has_results)
-    return [*preparing[approach_of(study)](access), run]
+    approach = approach_of(study)
+    page = (
+        _page(study, "survey-summary") if approach == Approach.ANALYSE else f"{study.get_absolute_url()}#runs"
+    )
+    return [*preparing[approach](access), Item("run", "Start a run", why, page, has_results)]
 
 
 def first_open(items: list[Item]) -> Item | None:
@@ -96,11 +99,14 @@ def _collect(access: Access) -> Iterator[Item]:
 
 def _analyse(access: Access) -> Iterator[Item]:
     study = access.study
+    has_files = _is_set(study, "households") or study.waiting_files.exists()
+    has_estimates = "estimates" in study.settings
+    appliances_wait = study.waiting_files.filter(lists_appliances=True).exists()
     yield Item(
         "households",
         "Upload the survey",
         "A file with a row for each household: CSV, Excel, SPSS, Stata or SAS.",
-        _section(study, "households"),
+        _page(study, "survey-files" if has_files else "survey-upload"),
         _is_set(study, "households"),
     )
     yield _design(study)
@@ -108,8 +114,25 @@ def _analyse(access: Access) -> Iterator[Item]:
         "appliances",
         "Say what the households burn",
         "Without appliances and fuels a run gives estimates, but no emissions.",
-        _section(study, "appliances"),
-        _is_set(study, "appliances"),
+        _page(study, "survey-fuels"),
+        _is_set(study, "appliances") and not appliances_wait,
+        optional=has_estimates and not appliances_wait,
+    )
+    yield Item(
+        "estimates",
+        "Choose estimates",
+        "Totals, means and shares of the survey's own columns.",
+        _page(study, "survey-estimates"),
+        has_estimates,
+        optional=_is_set(study, "appliances"),
+    )
+    yield Item(
+        "recodes",
+        "Recode columns",
+        "Merge values, give them labels, or mark codes for no answer.",
+        _page(study, "survey-recodes"),
+        _is_set(study, "households", "recode"),
+        optional=True,
     )
     yield Item(
         "totals",
@@ -145,7 +168,7 @@ def _balance(access: Access) -> Iterator[Item]:
 def _design(study: Study) -> Item:
     why = "Its weights, or its strata and their sizes, say how many homes each answer stands for."
     return Item(
-        "design", "Describe the sample design", why, _section(study, "design"), _is_set(study, "design")
+        "design", "Describe the sample design", why, _page(study, "survey-design"), "design" in study.settings
     )
 
 
