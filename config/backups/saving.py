@@ -23,6 +23,7 @@ from config.backups.layout import FORMAT, MANIFEST, file_columns, kept_models, n
 from core.problems import InputError, Problem
 from core.store.errors import StoreError
 from core.store.files import KEYS, LEDGER, stored_under
+from surveys.privacy import ledger
 
 
 @dataclass(frozen=True)
@@ -80,6 +81,7 @@ def _write(archive: zipfile.ZipFile) -> Saved:
             missing.append(name)
     manifest = {"format": FORMAT, "version": version("hearthcount"), "made_at": timezone.now().isoformat()}
     manifest |= {"migrations": migrations, "rows": rows, "files": sorted(names - set(missing))}
+    manifest["ledger"] = ledger.folder_here()  # where a restore looks for later erasures
     archive.writestr(MANIFEST, json.dumps(manifest, indent=1))
     return Saved(sum(rows.values()), len(names) - len(missing), missing)
 
