@@ -5,7 +5,7 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-    dependencies = [("core", "0018_store_mark_and_deletions")]
+    dependencies = [("core", "0020_grid_and_privacy_keys_in_runs")]
 
     operations = [
         migrations.CreateModel(

@@ -35,7 +35,7 @@ def result(page, name, index):
     return pd.read_csv(io.BytesIO(page.request.get(f"{run}files/{name}.csv").body()), index_col=index)
 
 
-def test_recs_2001_gives_its_totals_in_twelve_screens(page, empty, reference_dir, tmp_path, axe, photograph):
+def test_recs_2001_gives_its_totals_in_twelve_screens(page, empty, reference_dir, tmp_path, photograph):
     case, screens = reference_dir / "cases/recs-2001", []
     page.on("domcontentloaded", lambda loaded: screens.append(loaded.url))
     page.set_viewport_size({"width": 800, "height": 900})
@@ -46,7 +46,6 @@ def test_recs_2001_gives_its_totals_in_twelve_screens(page, empty, reference_dir
 
     def press(button):
         photograph(page, f"guided-{len(screens):02}")
-        assert axe(page) == []
         assert page.evaluate("document.documentElement.scrollWidth") <= 800
         with page.expect_navigation():
             page.get_by_role("button", name=button, exact=True).click()
@@ -101,7 +100,7 @@ def test_recs_2001_gives_its_totals_in_twelve_screens(page, empty, reference_dir
     assert summary.to_dict() == pytest.approx(by_hand.to_dict(), nan_ok=True)
 
 
-def test_the_tutorial_is_followed_word_for_word(page, empty, tmp_path, photograph):
+def test_the_tutorial_is_followed_word_for_word(page, empty, tmp_path, axe, photograph):
     text = " ".join(TUTORIAL.read_text(encoding="utf-8").partition("## With a survey")[0].split())
     *command, folder = re.search(r"```sh hearthcount (.*?) ```", text)[1].split()
     empty.command(*command, str(tmp_path / folder))
@@ -120,6 +119,7 @@ def test_the_tutorial_is_followed_word_for_word(page, empty, tmp_path, photograp
         elif verb.lower() == "tick":
             page.get_by_label(name).check()
         else:
+            assert "/survey/" not in page.url or axe(page) == []
             photograph(page, f"tutorial-{page.url.split('/')[-2].replace(':', '')}")
             with page.expect_navigation():
                 page.get_by_role("link" if verb.lower() == "follow" else "button", name=name).first.click()

@@ -10,9 +10,11 @@ from django.urls import reverse
 
 from config.guided.survey.picking import PickForm
 from core.access import Access
+from core.actions import audit
 from core.actions.checking import NotUsableYet, Unusable
 from core.actions.studies import revise_study
 from core.checklists import approach_of, checklist, step_after
+from core.guards.repeats import note_refusal
 from core.models import Approach, Study
 from core.pages.refusals import kept_state, report_saved, status_of
 from core.problems import InputError
@@ -52,6 +54,9 @@ def form_page(
                     return redirect(save())
         except InputError as error:
             refusal = error
+    note_refusal(request)  # nothing was saved, so the same form may be sent again
+    if page != "design":  # the others show cells of the files
+        audit.record_reading("survey values shown", access, "page", page=page)
     problems = refusal.lines() if refusal else []
     problems += [f"{form[name].label}: {' '.join(map(str, faults))}" for name, faults in form.errors.items()]
     return show(

@@ -5,6 +5,7 @@ import pyreadstat
 import pytest
 
 from core.models import Study, Upload, WaitingFile
+from surveys.actions.erasing import erase_study
 from tests import village
 from tests.config.guided.survey.visitor import Visitor
 
@@ -260,3 +261,33 @@ def test_the_earlier_addresses_lead_here_and_more_has_only_the_rest(study, admin
     }
     assert admin_client.post(f"{old}?more", visitor.fields.values).status_code == 302
     assert Study.objects.get().bundle().settings == study.bundle().settings
+
+
+def test_personal_columns_are_ticked_for_a_file_that_still_waits_for_its_own_page(visitor):
+    stoves = "nr,appliance,fuel,amount,unit,email\n1,sauna_stove,firewood,2,t,a@example.org\n"
+    visitor.upload({"homes.csv": HOMES, "stoves.csv": stoves}).on_to("design").on_to("fuels").on_to(
+        "estimates"
+    )
+
+    assert visitor.settings["reading"] == {"appliances": {"personal": ["email"]}}
+
+
+def test_erasure_deletes_the_files_that_wait(visitor):
+    visitor.upload({"homes.csv": HOMES})
+
+    erase_study(study=Study.objects.get(slug="winter"), user=None)
+
+    assert not Upload.objects.exists()
+
+
+def test_a_second_kind_with_the_same_amount_does_not_count_it_twice(visitor, tmp_path):
+    visitor.upload({"h.csv": "id,weight,main,second,wood\n1,10,1,1,30\n2,10,1,0,8\n3,10,0,1,2\n"})
+    wood = {"Amount burnt in a year": "wood", "Fuel": "Firewood", "Unit": "GJ"}
+    visitor.on_to("design").on_to("fuels").pick(wood | {"Appliance": "main"}).send()
+    visitor.pick({"Appliance for main = 1": "Masonry heater"}).on_to("estimates")
+    visitor.pick({"Variable": "Wood, GJ"}).on_to("summary")
+    visitor.open("fuels").pick(wood | {"Appliance": "second"}, 1).send()
+    visitor.pick({"Appliance for second = 1": "Open fireplace"}).on_to("summary")
+
+    assert estimates(visitor.run_download(tmp_path))["wood_gj"] == pytest.approx(400)
+    assert_untouched_pages_change_nothing(visitor)
