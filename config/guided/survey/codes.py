@@ -79,13 +79,12 @@ class AmountCodes:
             settings, path, with_keys(reading, missing_in=missing_in, unlabelled=unlabelled)
         )
         if self._table == "appliances":
-            return settings
-        recode = {
-            new: codes("zero" if new == "0" else "", olds) for new, olds in ({"0": []} | self._recode).items()
-        }
+            return dict(settings)
+        earlier: dict[str, list[str]] = {"0": [], **self._recode}
+        recode = {new: codes("zero" if new == "0" else "", olds) for new, olds in earlier.items()}
         recode = {new: olds for new, olds in recode.items() if olds}
         recodes = with_keys(settings["households"].get("recode"), **{self._recode_key: recode})
-        return settings | {"households": with_keys(settings["households"], recode=recodes)}
+        return {**settings, "households": with_keys(settings["households"], recode=recodes)}
 
 
 def _key_of(by_column: dict[str, Any] | None, column: str) -> str:

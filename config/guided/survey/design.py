@@ -48,7 +48,7 @@ class DesignForm(PickForm):
             guesses.weight_of(columns) if self._is_first else NO_GUESS,
             about="How many households each row stands for.",
         )
-        self.main, self.more = self.shown("weight"), []
+        self.main, self.more = self.shown("weight"), list[forms.BoundField]()
         keys: dict[str, Any] = {"weight": weight}
 
         def several(key: str, label: str, guess: Any, about: str, offered: Any = choices) -> list[str]:

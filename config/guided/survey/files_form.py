@@ -143,7 +143,7 @@ class FilesForm(PickForm):
         answers["header_row"] = self.ask(f"header_row-{file.key}", row, file.reading.get("header_row"))
         file.layout_fields = self.shown(*(f"{key}-{file.key}" for key in LAYOUT_KEYS))
         file.reading = with_keys(file.reading, **(dict.fromkeys(LAYOUT_KEYS) | answers))
-        layout = Reading(**{key: file.reading.get(key) for key in LAYOUT_KEYS})
+        layout = Reading.model_validate({key: file.reading.get(key) for key in LAYOUT_KEYS})
         table = "appliances" if file.part == "appliances" else "households"
         source = TableFile(table, base_name(file.name), file.content, layout)
         try:

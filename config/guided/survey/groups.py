@@ -212,7 +212,7 @@ def _readings(rules: list[Rule], table: Columns) -> Iterator[Group]:
             break
     else:
         return
-    outcomes = {
+    outcomes: dict[str, list[Any]] = {
         "fuel": [rule.fuel for rule in rules],
         "appliance": [rule.appliance for rule in rules],
         "unit": offered,

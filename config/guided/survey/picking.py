@@ -59,7 +59,7 @@ class PickForm(forms.Form):
     """
 
     def __init__(self, data: QueryDict | None) -> None:
-        self._answers: dict[str, str] = data.dict() if data is not None else {}
+        self._answers: dict[str, Any] = data.dict() if data is not None else {}
         super().__init__(self._answers if data is not None else None, label_suffix="")
         self.data = self._answers
         self.has_news = False
@@ -147,7 +147,7 @@ class PickForm(forms.Form):
         if name not in self._answers:
             self._answers[name] = initial
             self.has_news |= self.is_bound and must_be_seen
-        return self._answers[name]
+        return str(self._answers[name])
 
 
 def with_keys(section: Any, **keys: Any) -> dict[str, Any]:
