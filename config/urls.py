@@ -1,6 +1,7 @@
 from django.urls import include, path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 
+from config.guided.survey import urls as guided_survey
 from core.api import urls as core_api
 from core.guards import outages
 from emissions import urls as emissions
@@ -33,6 +34,7 @@ urlpatterns = [
     path("api/v1/", include((api, "api"))),
     path("", include("core.pages.urls")),
     path("health/", outages.health, name="health"),
+    *guided_survey.pages,
     *surveys.pages,
     *purposes.pages,
     *cohorts.pages,

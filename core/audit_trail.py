@@ -23,6 +23,7 @@ READINGS = {
     *("interviews listed", "interview opened", "attachment opened", "submission downloaded"),
     *("back-checks listed", "back-check opened", "back-check file opened", "assignments fetched"),
     *("interviews exported", "table downloaded", "study downloaded", "result downloaded"),
+    "survey values shown",
     "audit trail exported",
 }
 # These can have a study. Any event that has none is an account's too.

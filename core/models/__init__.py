@@ -15,6 +15,7 @@ from core.models.store_mark import StoreMark
 from core.models.study import Approach, Study, StudyTable
 from core.models.token import Token
 from core.models.upload import Upload
+from core.models.waiting_file import WaitingFile
 from core.models.worker_sign import WorkerSign
 
 __all__ = [
@@ -42,5 +43,6 @@ __all__ = [
     "StudyTable",
     "Token",
     "Upload",
+    "WaitingFile",
     "WorkerSign",
 ]

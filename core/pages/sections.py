@@ -17,6 +17,7 @@ from core.pages.fields import NEW_ENTRY, Field, nested, table_at
 from core.pages.kept_keys import with_kept_keys
 from core.pages.layouts import SECTIONS, Group, layout
 from core.pages.personal_columns import PersonalColumnsForm, Ticks
+from core.pages.picked_keys import GUIDED_PAGES, without_picked
 from core.pages.refusals import kept_state, report_saved, status_of
 from core.problems import InputError, listing
 from core.stale import StaleWrite
@@ -30,6 +31,8 @@ def section(request: HttpRequest, slug: str, name: str) -> HttpResponse:
     access = study_access(request, slug, "analyse")
     if name not in SECTIONS:
         raise Http404
+    if name in GUIDED_PAGES and request.method != "POST" and "more" not in request.GET:
+        return redirect(GUIDED_PAGES[name], slug)
     settings = access.study.settings
     groups = _groups(request, name, settings)
     fields = [entry for group in groups for entry in group.fields]
@@ -62,6 +65,11 @@ def section(request: HttpRequest, slug: str, name: str) -> HttpResponse:
         "growing": any(isinstance(part, int) or part == NEW_ENTRY for entry in fields for part in entry.path),
         "removable": name != "study" and name in settings,
     }
+    context["shown"] = groups
+    if name in GUIDED_PAGES and "more" in request.GET:
+        context["shown"], context["carried"] = without_picked(groups)
+        context["ticks"] = []
+        context["guided_page"] = GUIDED_PAGES[name]
     return render(request, "core/section.html", context, status=status_of(refusal))
 
 
@@ -190,7 +198,7 @@ def _save(request: HttpRequest, access: Access, name: str, fields: list[Field]) 
     done = f"{title}: {'removed' if 'remove' in request.POST else 'saved'}"
     note = _without_upload(files) if given and not uploads else _taken_as_personal(access.study, contents)
     report_saved(request, done, warnings, note)
-    return redirect(request.path if "stay" in request.POST else access.study)
+    return redirect(request.get_full_path() if "stay" in request.POST else access.study)
 
 
 def _taken_as_personal(study: Study, tables: Collection[str]) -> str:

@@ -35,6 +35,14 @@ def names_in(file: TableFile, content: bytes) -> list[str]:
     return list(_read(file, content, metadataonly=True)[1].column_names)
 
 
+def variable_labels(file: TableFile, content: bytes) -> dict[str, str]:
+    """What an SPSS, Stata or SAS file says of its columns. Any other file has no such labels."""
+    if not is_statistical(content) or content.startswith(parquet.SIGNATURE):
+        return {}
+    labels = _read(file, content, metadataonly=True)[1].column_names_to_labels
+    return {name: _tidy(label) for name, label in labels.items() if label}
+
+
 def read_variables(
     file: TableFile, content: bytes, wanted: Sequence[str] | None = None, chosen: Any = None
 ) -> Columns:

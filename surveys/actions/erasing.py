@@ -14,6 +14,7 @@ from django.utils import timezone
 
 from core.actions import audit
 from core.actions.personal_columns import declared_in
+from core.actions.waiting_files import forget_files
 from core.models import LedgerEntry, Study
 from core.models.run import UNFINISHED
 from core.problems import InputError, Problem, suggestion
@@ -167,6 +168,11 @@ class Erasure:
             _refuse_during_run(study)
             left = self._files.run() + self._in_forms()
             erase_in_texts(study, self._files.traces, self._files.runs)
+            # Nobody has said yet which of their columns is the id, so they cannot be searched.
+            left += [
+                f"{file} was not in use yet, and was deleted whole." for file in study.waiting_files.all()
+            ]
+            forget_files(study.waiting_files.all())
         study.refresh_from_db()
         left += self._in_cases()
         interviews, files = self.in_interviews(self._interview_ids())

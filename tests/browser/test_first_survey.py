@@ -129,7 +129,8 @@ def test_from_an_empty_installation_to_annex_one(page, driver, installation, tmp
 
     desk.become("statistician", passwords["statistician"])
     desk.follow("Describe the sample design")
-    desk.fill({"Stratum columns": "region", "Population column": "stratum_size"})
+    page.get_by_label("Strata", exact=True).select_option("region")
+    page.get_by_label("Size of the stratum", exact=True).select_option("stratum_size")
     desk.look("design")
     desk.press("Save")
     desk.sees("It computes all that the settings allow.")

@@ -20,16 +20,19 @@ def test_ticks_appear_with_the_file_and_are_saved_with_it(
     page, url = request.getfixturevalue("page"), live_server.url.replace("localhost", "127.0.0.1")
     sign_in(page, url, "admin", PASSWORD)
 
-    page.goto(f"{url}/studies/village/settings/households/")
-    page.get_by_label("Household table", exact=True).set_input_files(
+    page.goto(f"{url}/studies/village/survey/upload/")
+    page.get_by_label("The survey's files").set_input_files(
         {"name": "homes.csv", "mimeType": "text/csv", "buffer": TABLE.encode()}
     )
+    page.get_by_role("button", name="Upload").click()
     expect(page.get_by_role("checkbox", name="v18 (our guess: it holds e-mail addresses)")).to_be_checked()
     page.get_by_role("checkbox", name="v17").check()
     page.get_by_role("checkbox", name="name (our guess").uncheck()
     fits(page, "personal-columns")
-    page.get_by_role("button", name="Save", exact=True).click()
-    expect(page.get_by_text("These columns count as personal: v17, v18.")).to_be_visible()
+    page.get_by_role("button", name="Save and go on").click()
+    expect(page.get_by_text("The survey's files are saved")).to_be_visible()
+    study.refresh_from_db()
+    assert set(study.settings["reading"]["households"]["personal"]) == {"v17", "v18"}
 
     page.goto(f"{url}/studies/village/erasure/")
     page.get_by_label("Erase personal data on").fill(str(timezone.localdate() + timedelta(20)))

@@ -22,7 +22,7 @@ def test_the_tables_are_shown_and_downloaded(
 
     url = live_server.url.replace("localhost", "127.0.0.1")
     sign_in(page, url, "statistician", PASSWORD)
-    page.goto(f"{url}/studies/{study.slug}/settings/estimates/")
+    page.goto(f"{url}/studies/{study.slug}/survey/estimates/")
     fits(page, "estimates-settings")
     page.goto(url + run.get_absolute_url())
     page.get_by_role("link", name="Wood burnt, by county and dwelling").click()

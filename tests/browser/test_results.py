@@ -62,13 +62,19 @@ def test_tables_uploaded_in_the_browser_give_the_reference_figures(
         expect(page.get_by_role("button", name="Start a run")).to_be_visible()
 
     fill("New study", {"Collect a survey": True, "Name": "RECS", "Survey year": "2015"}, "Create the study")
-    fill(
-        "Households",
-        {"Household table": case / "households.csv.gz", "Id column": "DOEID", "region": "Division"},
+    page.goto(f"{installation.url}/studies/recs/survey/")
+    page.get_by_label("The survey's files").set_input_files(
+        [case / "households.csv.gz", case / "appliances.csv"]
     )
-    fill("Appliances", {"Appliance table": case / "appliances.csv"})
-    fay = {"Replicate method": "fay", "Prefix of supplied weights": "BRRWT", "Fay's coefficient": "0,5"}
-    fill("Sample design", {"Weight column": "NWEIGHT", **fay})
+    page.get_by_role("button", name="Upload").click()
+    page.get_by_label("Region", exact=True).select_option("Division")
+    for step in ("", "design/", "fuels/"):
+        if step:
+            page.goto(f"{installation.url}/studies/recs/survey/{step}")
+        with page.expect_navigation():
+            page.get_by_role("button", name="Save and go on").click()
+    page.get_by_role("link", name="Overview").click()
+    expect(page.get_by_role("button", name="Start a run")).to_be_visible()
     fill("Emissions", {"Emission factors": "emep-2013"})
     photograph(page, "study")
     page.get_by_role("button", name="Start a run").click()

@@ -42,10 +42,11 @@ def test_nothing_is_done_twice_or_lost(transactional_db, monkeypatch, live_serve
     changes = {"households.csv": village.FILES["households.csv"].replace("region", "county")}
     changes["study.toml"] = '[study]\nname = "Village"\n[households]\nfile = "households.csv"\n'
     toml = village.write(tmp_path / "new", changes)
-    page.goto(f"{url}/studies/village/settings/households/")
-    page.get_by_label("Household table", exact=True).set_input_files(toml.with_name("households.csv"))
-    press("Save")
-    expect(main).to_contain_text("The study keeps the files that it had.")
+    page.goto(f"{url}/studies/village/survey/upload/")
+    page.get_by_label("The survey's files").set_input_files(toml.with_name("households.csv"))
+    press("Upload")
+    press("Save and go on")
+    expect(main).to_contain_text("Save it all the same.")
     fits(page, "unusable")
 
     page.goto(f"{url}/studies/village/")

@@ -49,7 +49,7 @@ def study(db):
 
 
 def test_saving_the_page_keeps_what_it_has_no_field_for(study, page_as):
-    client, path = page_as("statistician"), "/studies/village/settings/households/"
+    client, path = page_as("statistician"), "/studies/village/settings/households/?more"
 
     client.post(
         path, filled(client.get(path)) | {"households.file": upload("new.csv", FILES["households.csv"])}
@@ -62,7 +62,7 @@ def test_saving_the_page_keeps_what_it_has_no_field_for(study, page_as):
 
 def test_the_page_takes_and_keeps_an_id_of_several_columns(db, admin_client):
     village.create({"study.toml": 'study.name = "Other"\nhouseholds.file = "households.csv"'})
-    path = "/studies/other/settings/households/"
+    path = "/studies/other/settings/households/?more"
 
     admin_client.post(path, filled(admin_client.get(path)) | {"households.id": "region, household_id"})
     admin_client.post(path, filled(admin_client.get(path)))

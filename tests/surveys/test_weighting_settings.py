@@ -61,7 +61,7 @@ def test_the_cases_below_name_every_setting():
 def test_a_page_shows_and_saves_it(study, page_as, section, value):
     client, url, fields = (
         page_as("statistician"),
-        f"/studies/village/settings/{section}/",
+        f"/studies/village/settings/{section}/?more",
         typed(section, value),
     )
     page = client.get(url).text

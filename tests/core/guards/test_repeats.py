@@ -118,7 +118,7 @@ def test_a_reload_leaves_the_new_password_valid(client, person):
 
 
 def test_a_file_is_told_by_its_content(client, study):
-    path, rows = "/studies/village/settings/households/", village.FILES["households.csv"]
+    path, rows = "/studies/village/settings/households/?more", village.FILES["households.csv"]
     form = filled(client.get(path))
     del form["seen"]
 

@@ -36,7 +36,7 @@ def test_each_answer_has_its_own_first_step_and_few_settings(client, approach, f
     assert led_to == ("/studies/winter/" if has_fieldwork else page.context["due"].url)
     assert ("Back-checks" in page.text) == has_fieldwork
     assert len(page.context["sections"]) <= 4 and len(page.context["more_sections"]) > 20
-    assert all(client.get(item.url).status_code == 200 for item in page.context["checklist"])
+    assert all(client.get(item.url, follow=True).status_code == 200 for item in page.context["checklist"])
 
 
 def test_a_bad_year_or_a_taken_name_keeps_what_was_entered(client):

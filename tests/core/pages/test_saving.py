@@ -26,7 +26,7 @@ def client(page_as):
 @pytest.fixture
 def save(client):
     def post(section, values):
-        path = f"/studies/village/settings/{section}/"
+        path = f"/studies/village/settings/{section}/?more"
         return client.post(path, filled(client.get(path)) | values, follow=True)
 
     return post

@@ -35,7 +35,7 @@ def test_saving_each_page_untouched_changes_nothing(client):
     before = demo.bundle()
 
     for section in SECTIONS:
-        url = f"/studies/{demo.slug}/settings/{section}/"
+        url = f"/studies/{demo.slug}/settings/{section}/?more"
         fields = [field for group in client.get(url).context["groups"] for field in group.fields]
         assert client.post(url, {field.name: field.value for field in fields}).status_code == 302
 
@@ -117,7 +117,7 @@ def test_rules_are_added_shown_and_removed(save, study, client):
         "rules": [RULE | {"when": {"heater": ["1", "2"], "wood": [">= 30"]}}]
     }
     assert study.settings["reading"] == {"households": {"missing": ["-9", "-8"]}}
-    assert "if heater = 1, 2 and wood &gt;= 30" in client.get(response.url).text
+    assert "if heater = 1, 2 and wood &gt;= 30" in client.get(f"{response.url}?more").text
 
     save("appliances", first | rule(2, appliance="sauna_stove") | {"drop": "appliances.rules.1"})
     assert study.settings["appliances"] == {"rules": [RULE | {"appliance": "sauna_stove"}]}
@@ -150,7 +150,7 @@ def test_rules_and_codes_from_the_api_survive_their_pages(api_as, client, save, 
     assert response.status_code == 200
 
     for section in ("appliances", "households"):
-        groups = client.get(f"/studies/village/settings/{section}/").context["groups"]
+        groups = client.get(f"/studies/village/settings/{section}/?more").context["groups"]
         values = {field.name: field.value for group in groups for field in group.fields}
         assert save(section, values).status_code == 302
     assert {name: study.settings[name] for name in sent} == sent

@@ -17,7 +17,7 @@ HOUSEHOLDS = village.FILES["households.csv"]
 
 
 def page(section):
-    return f"/studies/village/settings/{section}/"
+    return f"/studies/village/settings/{section}/?more"
 
 
 def stored():

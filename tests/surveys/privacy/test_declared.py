@@ -19,7 +19,7 @@ from tests.surveys.cases.lists import load
 from tests.surveys.privacy.test_columns import households
 
 pytestmark = pytest.mark.django_db
-PAGE = "/studies/village/settings/households/"
+PAGE = "/studies/village/settings/households/?more"
 TABLE = households("v17,v18,name", "Secret{n},a{n}@example.org,Stove model {n}")
 DECLARED = village.FILES["study.toml"] + '[reading.households]\npersonal = ["V17"]\nnot_personal = ["name"]\n'
 
@@ -105,7 +105,7 @@ def test_the_page_ticks_its_guesses_and_stores_what_was_ticked(study, page_as):
     client.post(PAGE, filled(client.get(PAGE)))  # a request without the list changes nothing
 
     assert "These columns count as personal: v17, v18." in saved.text
-    assert ticked(client.get(PAGE)) == ["v17", "v18"]
+    assert ticked(client.get("/studies/village/survey/")) == ["v17", "v18"]
     study.refresh_from_db()
     assert study.settings["reading"] == {"households": {"personal": ["v17", "v18"], "not_personal": ["name"]}}
 
@@ -128,7 +128,7 @@ def test_a_table_of_version_0_1_falls_back_to_guesses(page_as, study):
     client = page_as("admin")
     old.memberships.create(user=study.memberships.get().user, role="admin")
 
-    assert ticked(client.get("/studies/old/settings/households/")) == ["v18", "name"]
+    assert ticked(client.get("/studies/old/survey/")) == ["v18", "name"]
 
 
 def test_a_sample_list_keeps_ticked_columns_out_of_the_register_and_remembers(study, page_as):
