@@ -16,6 +16,7 @@ from core.models.study import Approach, Study, StudyTable
 from core.models.table_import import TableImport
 from core.models.token import Token
 from core.models.upload import Upload
+from core.models.waiting_file import WaitingFile
 from core.models.worker_sign import WorkerSign
 
 __all__ = [
@@ -44,5 +45,6 @@ __all__ = [
     "TableImport",
     "Token",
     "Upload",
+    "WaitingFile",
     "WorkerSign",
 ]
