@@ -5,7 +5,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("core", "0020_grid_and_privacy_keys_in_runs"),
+        ("core", "0021_waiting_files"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
