@@ -8,7 +8,7 @@ from django.db import transaction
 from django.db.models import QuerySet
 
 from core.actions import audit, uploads
-from core.models import Study, WaitingFile
+from core.models import Study, TableImport, WaitingFile
 
 
 @transaction.atomic
@@ -25,7 +25,7 @@ def keep_appliance_file(*, study: Study, name: str, content: bytes, reading: Map
 
 
 @transaction.atomic
-def forget_files(files: QuerySet[WaitingFile]) -> None:
+def forget_files(files: QuerySet[WaitingFile] | QuerySet[TableImport]) -> None:
     used = list(files.values_list("upload", flat=True))
     files.delete()
     uploads.forget_unused(used)

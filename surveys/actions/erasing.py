@@ -180,10 +180,9 @@ class Erasure:
             left = self._files.run() + self._in_forms()
             erase_in_texts(study, self._files.traces, self._files.runs)
             # Nobody has said yet which of their columns is the id, so they cannot be searched.
-            left += [
-                f"{file} was not in use yet, and was deleted whole." for file in study.waiting_files.all()
-            ]
-            forget_files(study.waiting_files.all())
+            for unsaved in (study.waiting_files.all(), study.table_imports.exclude(drafted_by=None)):
+                left += [f"{file} was not in use yet, and was deleted whole." for file in unsaved]
+                forget_files(unsaved)
         study.refresh_from_db()
         left += self._in_cases()
         interviews, files = self.in_interviews(self._interview_ids())

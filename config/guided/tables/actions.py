@@ -11,6 +11,7 @@ from config.guided.tables.review import Review
 from config.guided.tables.source import FOR_ANY_FILE, TITLES, Source
 from core.actions import uploads
 from core.actions.studies import revise_study
+from core.actions.waiting_files import forget_files
 from core.models import Study, TableImport
 from core.study_state import table_digests
 from core.studyfile.schema import TABLES
@@ -57,7 +58,7 @@ def keep_draft(*, kind: Kind, user: User, reviewed: Review) -> None:
 @transaction.atomic
 def discard_draft(*, kind: Kind, user: User) -> None:
     _lock(kind.study)
-    _delete(_drafts(kind, user))
+    forget_files(_drafts(kind, user))
 
 
 def save_table(
@@ -82,7 +83,7 @@ def save_table(
         _lock(study)
         digest = hashlib.sha256(change.content).hexdigest()
         _replace(kind, _saved(kind), reviewed, saved_as=digest, answers=reviewed.picks.about_the_file())
-        _delete(_drafts(kind, user))
+        forget_files(_drafts(kind, user))
     return warnings
 
 
@@ -110,10 +111,4 @@ def _replace(kind: Kind, old: QuerySet[TableImport], reviewed: Review, **details
         reading=reviewed.reading,
         **details,
     )
-    uploads.forget_unused(earlier)
-
-
-def _delete(records: QuerySet[TableImport]) -> None:
-    earlier = list(records.values_list("upload", flat=True))
-    records.delete()
     uploads.forget_unused(earlier)

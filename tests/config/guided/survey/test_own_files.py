@@ -4,6 +4,7 @@ import pandas as pd
 import pyreadstat
 import pytest
 
+from core.actions import uploads
 from core.models import Study, Upload, WaitingFile
 from surveys.actions.erasing import erase_study
 from tests import village
@@ -274,8 +275,10 @@ def test_personal_columns_are_ticked_for_a_file_that_still_waits_for_its_own_pag
 
 def test_erasure_deletes_the_files_that_wait(visitor):
     visitor.upload({"homes.csv": HOMES})
+    study, by_mistake = Study.objects.get(slug="winter"), uploads.store(b"name\nZebulon\n")
+    study.table_imports.create(table="totals", upload=by_mistake, drafted_by=study.memberships.first().user)
 
-    erase_study(study=Study.objects.get(slug="winter"), user=None)
+    erase_study(study=study, user=None)
 
     assert not Upload.objects.exists()
 
