@@ -101,3 +101,8 @@ def engine(no_engine):
 def installation(tmp_path):
     with Installation(tmp_path) as fresh:
         yield fresh
+
+
+def pytest_make_parametrize_id(val, argname):
+    """A packed file holds the time at which it was made, and all test processes must find the same names."""
+    return argname if isinstance(val, bytes) and val.startswith((b"\x1f\x8b", b"PK")) else None
