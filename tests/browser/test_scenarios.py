@@ -49,6 +49,6 @@ def test_the_series_and_the_scenarios_are_charted(
     page.get_by_role("link", name="Change the measures").click()
     look("scenarios-settings", 0)
     page.get_by_role("button", name="Save", exact=True).click()
-    expect(page.get_by_role("status")).to_have_text("Scenarios: saved.")
+    expect(page.get_by_role("status")).to_have_text("Scenarios: saved. No file was chosen.")
     study.refresh_from_db()
     assert study.settings["scenarios"] == demo.data["scenarios"]

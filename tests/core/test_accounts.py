@@ -48,13 +48,10 @@ def holder(study, person):
 def test_a_change_on_the_page_ends_all_but_that_session_and_nobody_elses(study, holder, person):
     here, other = Client(), Holder(study, person("supervisor"))
     here.force_login(holder.user)
-    form = here.get("/account/password/").context["form"]
     assert holder.works() == ALL
 
-    assert (
-        here.post("/account/password/", dict(zip(form.fields, [OLD, NEW, NEW], strict=True))).status_code
-        == 302
-    )
+    typed = {"old_password": OLD, "new_password1": NEW, "new_password2": NEW}
+    assert here.post("/account/password/", typed).status_code == 302
 
     assert (holder.works(), other.works()) == (NONE, ALL)
     assert here.get("/account/").status_code == 200

@@ -66,7 +66,8 @@ def test_a_read_only_token_reads_but_writes_nothing_by_api_or_openrosa(study, pa
 
 
 @pytest.mark.parametrize("path", [STUDY, "/odk/{key}/formList"])
-def test_the_last_use_is_written_once_in_five_minutes(person, monkeypatch, path):
+def test_the_last_use_is_written_once_in_five_minutes(person, page_as, monkeypatch, path):
+    page_as("admin").get(STUDY)  # the first look at a study stores its guesses of personal columns
     key = issue_token(person=person("admin"), label="", user=None)
 
     def writes():

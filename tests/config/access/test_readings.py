@@ -32,6 +32,8 @@ ONLY_COUNTS = {
     "studies/<slug>/back-checks/&format=csv",
     "studies/<slug>/back-checks/rates/",
     "studies/<slug>/questionnaires/<questionnaire_id>/check/",
+    "studies/<slug>/survey/design/",
+    "studies/<slug>/survey/summary/",
     "runs/<run_id>/sample/",
     "odk/<key>/formList",
 }

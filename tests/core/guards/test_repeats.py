@@ -43,7 +43,7 @@ def test_every_page_that_takes_a_post_is_guarded(client, person):
     form, user, unguarded = {"csrfmiddlewaretoken": "x"}, person("admin"), set()
 
     for route in pages:
-        path = "/" + re.sub(r"<\w+>", "1", route.replace("<extension>", "xlsx"))
+        path = "/" + re.sub(r"<\w+>", "1", route.replace("<extension>", "xlsx").replace("<name>", "sales"))
         request = RequestFactory().post(path, form)
         request.user = user
         SentForm.objects.create(key=repeats._key_of(request), done=True, location="/first-answer/")
