@@ -19,6 +19,7 @@ UNITS = {
     "PCDD/F": "ng I-TEQ/GJ",
     **dict.fromkeys(["CO2", "CH4", "N2O", "CO2_biomass"], "kg/TJ"),
 }
+KG_PER_TJ_IN_UNIT = {substance: KG_PER_TJ[unit] for substance, unit in UNITS.items()}
 
 
 def yearly_fuel(results: Workspace) -> pd.DataFrame:
@@ -46,8 +47,8 @@ def burnt_fuel(results: Workspace) -> pd.DataFrame:
 def factor_tables(results: Workspace) -> pd.DataFrame:
     """A row for each table of factors and substance, with the factor in its usual unit."""
     rows = results.once(Inventory).factors.rows.drop_duplicates(["table", "pollutant"])
-    unit = rows["pollutant"].map(UNITS)
-    return rows.assign(factor=rows["kg_per_tj"] / unit.map(KG_PER_TJ), unit=unit)
+    factor = rows["kg_per_tj"] / rows["pollutant"].map(KG_PER_TJ_IN_UNIT)
+    return rows.assign(factor=factor, unit=rows["pollutant"].map(UNITS))
 
 
 def factors_by_year(results: Workspace) -> pd.DataFrame:

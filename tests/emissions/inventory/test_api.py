@@ -115,6 +115,7 @@ def test_a_small_cell_is_pooled_and_spread_by_dwellings(compiler, api_as):
 def test_no_table_that_a_compiler_can_get_holds_the_lone_household(compiler, api_as, run):
     def reveals(client, name):
         rows = pd.read_csv(io.BytesIO(client.get(f"/api/v1/runs/{run.pk}/files/{name}").getvalue()))
+        rows = rows.drop(columns="ch4_kg_per_tj", errors="ignore")  # the IPCC's factor for wood is 300 too
         # Its TJ, GJ and kg of PM2.5, and the figures that the totals would leave as the rest.
         return rows.select_dtypes("number").round(6).isin([0.77, 770, 361.9, 0.3, 300]).any(axis=None)
 
