@@ -65,7 +65,8 @@ def test_a_page_shows_and_saves_it(study, page_as, section, value):
         typed(section, value),
     )
     page = client.get(url).text
-    assert all(f'name="{name}"' in page for name in fields)
+    on_a_page_of_its_own = {"calibration.totals": "/studies/village/add/totals/"}
+    assert all(on_a_page_of_its_own.get(name, f'name="{name}"') in page for name in fields)
 
     assert client.post(url, fields).status_code == 302
 
