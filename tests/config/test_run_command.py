@@ -29,6 +29,7 @@ def test_it_writes_the_files_of_the_stages_that_ran(tmp_path, capsys):
     names += ["purposes.csv", "purpose_totals.csv", "purpose_methods.csv", "activity_waves.csv"]
     names += ["annex1.xlsx", "report.html", "greenhouse_gases.csv", "uncertainty.csv"]
     names += ["implied_factors.csv", "factors_used.csv", "factor_sets.csv", "factor_fallbacks.csv"]
+    names += ["crt_1a4bi.csv", "fuel_by_appliance.csv", "factors_by_year.csv"]
     assert sorted(path.name for path in out.iterdir()) == sorted(names)
     assert (out / "weights.csv").read_text() == "household_id,weight\n007,50.0\n7,50.0\nNA,150.0\n4,150.0\n"
     summary = pd.read_csv(out / "summary.csv", index_col="quantity")["value"]

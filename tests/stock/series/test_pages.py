@@ -73,7 +73,7 @@ def test_the_gap_to_the_balance_is_charted(study, post, page_as, api_as):
 
 
 def test_a_run_without_a_balance_says_what_to_do(run, page_as):
-    assert "Add one under" in page_as("statistician").get(f"/runs/{run.pk}/series/").text
+    assert '/add/energy_balance/">Add one' in page_as("statistician").get(f"/runs/{run.pk}/series/").text
 
 
 def test_a_new_wave_can_say_how_its_file_is_read(study, post, page_as):
