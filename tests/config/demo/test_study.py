@@ -148,5 +148,6 @@ def test_the_run_warns_of_little(run):
     of_the_answers |= {"classes_widened"}  # a few gaps are in rare types
     of_the_method = {"fuel_mix_held", "efficiencies_assumed", "balance_not_followed", "factors_missing"}
     of_the_factors = {"so2_above_sulphur", "chimney_column_without_effect"}
+    of_the_factors |= {"local_factors_missing"}  # the grid has all fuels, and some have no factor for BaP
     assert {warning.code for warning in run.warnings} == of_the_answers | of_the_method | of_the_factors
     assert not [text for text in run.warnings if "opening stock" in text or "assumed figures" in text]
