@@ -137,7 +137,9 @@ class ObjectStore:
             bucket = bucket_of(self.environment())
             if not bucket.client.list_buckets()["Buckets"]:
                 bucket.client.create_bucket(Bucket=bucket.bucket_name)
-            bucket.save("trial", ContentFile(b"trial"))
+            # It takes one file at once, and then holds every write until it has run for 15 s.
+            for name in ("first", "second"):
+                bucket.save(name, ContentFile(b"trial"))
         except (OSError, BotoCoreError, ClientError):
             return False
         return True
@@ -154,7 +156,7 @@ class ObjectStore:
                 path.unlink()
 
     def environment(self, bucket="tests"):
-        """With a new, empty prefix. Tests share one bucket, since the first write to another takes 15 s."""
+        """With a new, empty prefix."""
         return {
             "HEARTHCOUNT_STORE_URL": f"{self.url}/{bucket}/{secrets.token_hex(4)}",
             "HEARTHCOUNT_STORE_ACCESS_KEY": self._keys["accessKey"],
