@@ -8,8 +8,9 @@ from pathlib import Path
 
 from core import figures, outputs, panels, result_files
 from core.outputs import Output
-from core.report_process import drawing_aside
+from core.report_process import ReportProcess
 from core.run_record import RunRecord
+from core.stages import Stage
 from core.workspace import Workspace
 from hearthcount.inputs import read_input
 from hearthcount.pipeline import compute
@@ -42,14 +43,21 @@ def expected_reports(workspace: Workspace, no_report: bool) -> list[Output]:
 def run_unstored(study: Path, out: Path, no_report: bool) -> None:
     started_at = datetime.now().astimezone()
     workspace, inputs = read_study(study, out)
-    with drawing_aside(expected_reports(workspace, no_report)) as drawer:
-        with showing_progress(workspace) as on_stage:
+    with ReportProcess(expected_reports(workspace, no_report)) as drawer:
+        with showing_progress(workspace) as announce:
+
+            def on_stage(stage: Stage) -> None:
+                drawer.follow(workspace)
+                announce(stage)
+
             compute(workspace, on_stage)
         record = record_of(workspace, started_at)
+        drawer.follow(workspace)
+        drawer.finish(record)
         print_results(record, workspace)
         workspace.keep_results_only()
         try:
-            result_files.save(out, record, workspace, inputs, not no_report, drawer)
+            result_files.save(out, record, workspace, inputs, not no_report, drawer.collect)
         except OSError as error:
             sys.exit(f"{out}: {error.strerror}.")
     print(f"The result files are in {out}")

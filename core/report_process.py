@@ -1,65 +1,89 @@
 """A second process that draws a command's reports.
 
-Matplotlib takes as long to load as pandas does. This process loads it while the run computes, and then draws
-while the tables are written.
+Matplotlib takes as long to load as pandas does. This process loads it while the run computes. It gets each
+stage's tables, and draws a report's charts as soon as it has theirs.
 """
 
 import multiprocessing
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import replace
 from importlib import import_module
 from io import BytesIO
 from multiprocessing.connection import Connection
 
-import pandas as pd
-
-from core import charts, documents, outputs, result_files
+from core import documents, outputs, result_files
 from core.operating_system import can_fork_onto_spare_core, ignore_ctrl_c
 from core.outputs import Output
+from core.own_classes import using
 from core.run_record import RunRecord
 from core.studyfile.bundle import Bundle
 from core.workspace import Workspace
 
-NOT_IN_REPORTS = (outputs.EMISSIONS.name, outputs.REPLICATES.name)  # name endings of the largest tables
-PREPARED: dict[Output, tuple[str, ...]] = {
-    outputs.REPORT: ("emissions.panel", "stock.panel", "surveys.panel"),
-    outputs.QUALITY_REPORT: ("surveys.quality.panel",),
+# Name endings of the largest tables.
+NOT_IN_REPORTS = tuple(
+    each.name for each in (outputs.EMISSIONS, outputs.REPLICATES, outputs.KEY_PLACES, outputs.KEY_WEIGHTS)
+)
+# For each report, the module that has its `pictures`, and the table that comes last of those that they show.
+PICTURES = {
+    outputs.QUALITY_REPORT: ("surveys.quality.panel", outputs.WEIGHT_SUMMARY),
+    outputs.REPORT: ("emissions.inventory.report", outputs.SUMMARY),
 }
 
 
-@contextmanager
-def drawing_aside(reports: list[Output]) -> Iterator[result_files.Drawer | None]:
-    """Enter it before any thread is started. It gives None where a second process would not help."""
-    if not reports or not can_fork_onto_spare_core():
-        yield None
-        return
-    context = multiprocessing.get_context("fork")
-    ours, theirs = context.Pipe()
-    process = context.Process(target=_serve, args=(theirs, ours, reports), daemon=True)
-    process.start()
-    theirs.close()
+class ReportProcess:
+    """Enter it before any thread is started. Where a second process would not help, it draws nothing."""
 
-    def begin(wanted: list[Output], record: RunRecord, results: Workspace) -> Callable[[], dict[str, bytes]]:
-        frames = {name: frame for name, frame in results.frames.items() if not name.endswith(NOT_IN_REPORTS)}
-        record = replace(record, read_input=dict[str, bytes]().__getitem__)  # no report shows an input
-        with suppress(OSError):
-            ours.send(([each.name for each in wanted], record, results.bundle.data, frames))
-        return collect
+    def __init__(self, reports: list[Output]) -> None:
+        self._reports = reports if can_fork_onto_spare_core() else []
+        self._sent: set[str] = set()
+        self._sender = ThreadPoolExecutor(1)  # so that the run does not wait while the process is busy
 
-    def collect() -> dict[str, bytes]:
+    def __enter__(self) -> "ReportProcess":
+        if self._reports:
+            context = multiprocessing.get_context("fork")
+            self._pipe, theirs = context.Pipe()
+            self._process = context.Process(
+                target=_serve, args=(theirs, self._pipe, self._reports), daemon=True
+            )
+            self._process.start()
+            theirs.close()
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        if self._reports:
+            self._process.kill()
+            self._sender.shutdown(cancel_futures=True)
+            self._pipe.close()
+            self._process.join()
+
+    def follow(self, results: Workspace) -> None:
+        """Pass on the tables that are new."""
+        new = [name for name in results.frames if name not in self._sent]
+        self._sent.update(new)
+        if frames := {name: results.load(name) for name in new if not name.endswith(NOT_IN_REPORTS)}:
+            self._send((results.bundle.data, frames))
+
+    def finish(self, record: RunRecord) -> None:
+        """The run has ended, and all its tables were passed on."""
+        self._send(replace(record, read_input=dict[str, bytes]().__getitem__))  # no report shows an input
+
+    def collect(self) -> dict[str, bytes]:
         """Empty if the process has failed. The caller then draws, and meets the same fault in the open."""
         try:
-            return dict(ours.recv())
+            return dict(self._pipe.recv()) if self._reports else {}
         except (EOFError, OSError):
             return {}
 
-    try:
-        yield begin
-    finally:
-        ours.close()
-        process.kill()
-        process.join()
+    def _send(self, message: object) -> None:
+        if self._reports:
+            self._sender.submit(self._deliver, message)
+
+    def _deliver(self, message: object) -> None:
+        try:
+            self._pipe.send(message)
+        except Exception:  # a report must not be drawn from part of the tables
+            self._process.kill()
 
 
 def _serve(connection: Connection, other_end: Connection, reports: list[Output]) -> None:
@@ -67,20 +91,31 @@ def _serve(connection: Connection, other_end: Connection, reports: list[Output])
     ignore_ctrl_c()
     with suppress(Exception):
         _prepare(reports)
-        names, record, settings, frames = connection.recv()
-        results = Workspace(Bundle(settings, {}))
-        results.frames = frames
-        files = {name: BytesIO() for name in names}
+        record, results = _follow(connection, reports)
+        made = result_files.available(results.has)
+        files = {report.name: BytesIO() for report in reports if report in made}
         for name, file in files.items():
             result_files.write(outputs.DOWNLOADS[name], record, results, file)
         connection.send({name: file.getvalue() for name, file in files.items()})
 
 
 def _prepare(reports: list[Output]) -> None:
-    with charts.drawing(1, pd.DataFrame(), {}) as (chart, axes):
-        axes.set_title("The first chart loads the fonts")
-    chart.svg()
-    documents.load_templates()
+    import_module("core.styled_figure")
     for report in reports:
-        for module in PREPARED[report]:
-            import_module(module)
+        import_module(PICTURES[report][0])
+    documents.load_templates()
+
+
+def _follow(connection: Connection, reports: list[Output]) -> tuple[RunRecord, Workspace]:
+    settings, frames = connection.recv()
+    results = Workspace(Bundle(settings, {}))
+    while True:
+        results.frames |= frames
+        for module, last_table in (PICTURES[report] for report in reports):
+            if results.has(last_table):
+                with using(results.catalogue):
+                    results.once(import_module(module).pictures)
+        message = connection.recv()
+        if isinstance(message, RunRecord):
+            return message, results
+        _, frames = message

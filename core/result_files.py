@@ -17,8 +17,6 @@ from core.workspace import Workspace
 RECORD = "run.json"
 RECORD_ABOUT = "Settings, input hashes, version and warnings"
 REPORTS = (outputs.REPORT, outputs.QUALITY_REPORT)
-# Starts making some files elsewhere, and gives a function that waits for them. It gives them by name.
-Drawer = Callable[[list[Output], RunRecord, Workspace], Callable[[], dict[str, bytes]]]
 
 
 def available(has: Callable[[str], bool], households: bool = True) -> list[Output]:
@@ -71,22 +69,23 @@ def save(
     results: Workspace,
     inputs: Collection[Path],
     reports: bool = True,
-    drawer: Drawer | None = None,
+    drawn_aside: Callable[[], dict[str, bytes]] = dict,
 ) -> list[Path]:
-    """Write all that a statistician may have. `inputs` are the study's own files, which are never touched."""
+    """Write all that a statistician may have. `inputs` are the study's own files, which are never touched.
+
+    `drawn_aside` waits for the reports that another process draws, and gives them by name.
+    """
     files = available(lambda name: results.has(name) or name in results.attachments)
     files = [output for output in files if reports or output not in REPORTS]
     names = [*(output.file_name for output in files), RECORD]
     check_folder(folder, names, inputs)
     folder.mkdir(parents=True, exist_ok=True)
     _remove_earlier(folder, inputs)
-    aside: list[Output] = [output for output in files if drawer and output in REPORTS]
-    collect = drawer(aside, record, results) if drawer and aside else dict[str, bytes]
     for output in files:
-        if output not in aside:
+        if output not in REPORTS:
             _save_one(output, record, results, folder)
-    drawn = collect()
-    for output in aside:
+    drawn = drawn_aside()
+    for output in filter(REPORTS.__contains__, files):
         if output.name in drawn:
             (folder / output.file_name).write_bytes(drawn[output.name])
         else:

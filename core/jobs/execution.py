@@ -16,7 +16,7 @@ from core.database_faults import database_reason
 from core.jobs import states, usage
 from core.jobs.keeping import kept_workspace
 from core.jobs.sweep import MOST_ATTEMPTS
-from core.jobs.writing import store_results
+from core.jobs.writing import ResultWriter
 from core.models import Job, State
 from core.models.run import CHECK, COLLECT
 from core.problems import InputError
@@ -43,11 +43,14 @@ def follow_run(job_id: int) -> None:
         job = execute(following.pk)
 
 
-def execute(job_id: int, workspace: Workspace | None = None) -> Job | None:
+def execute(
+    job_id: int, workspace: Workspace | None = None, writer: ResultWriter | None = None
+) -> Job | None:
     """Returns the job, unless it was withdrawn or another worker had it.
 
     A failure is recorded on the run. It is raised as well, for a command to choose its exit status. A command
-    that runs every job itself gives the workspace in which it checked the input.
+    that runs every job itself gives the workspace in which it checked the input. If it gives a writer too, a
+    stage's tables are stored while the next one computes, and the last job commits them all.
     """
     job = states.claim(job_id)
     if job is None:
@@ -58,8 +61,12 @@ def execute(job_id: int, workspace: Workspace | None = None) -> Job | None:
             if job.stage == COLLECT:
                 _collect(job)
                 return job
-            with nullcontext(workspace) if workspace else kept_workspace(job) as own:
-                files = _compute(job, own)
+            with (
+                nullcontext(workspace) if workspace else kept_workspace(job) as own,
+                nullcontext(writer) if writer else ResultWriter(job.run_id) as writing,
+            ):
+                _compute(job, own, writing)
+                files = {} if writer and _has_successor(job) else writing.finish()
     except Withdrawn:
         return None
     except Exception as error:
@@ -71,6 +78,10 @@ def execute(job_id: int, workspace: Workspace | None = None) -> Job | None:
     for name in files.values():
         deletions.drop(name)
     return None
+
+
+def _has_successor(job: Job) -> bool:
+    return Job.objects.filter(run=job.run_id, state__in=[State.WAITING, State.QUEUED]).exists()
 
 
 def _record_failure(job: Job, error: Exception) -> None:
@@ -93,8 +104,7 @@ def _collect(job: Job) -> None:
             states.complete(job, {}, workspace.warnings)
 
 
-def _compute(job: Job, workspace: Workspace) -> dict[str, str]:
-    """Returns where each new table and attachment was stored."""
+def _compute(job: Job, workspace: Workspace, writer: ResultWriter) -> None:
     earlier = {*workspace.frames, *workspace.attachments}
     workspace.on_progress = _reporter(job)
     try:
@@ -108,7 +118,7 @@ def _compute(job: Job, workspace: Workspace) -> dict[str, str]:
         workspace.on_progress = None
     frames = {name: frame for name, frame in workspace.frames.items() if name not in earlier}
     attachments = {name: write for name, write in workspace.attachments.items() if name not in earlier}
-    return store_results(job.run_id, frames, attachments)
+    writer.add(frames, attachments)
 
 
 def _reporter(job: Job) -> Callable[[float, str], None]:

@@ -1,7 +1,7 @@
-"""Store what a stage made: all of its files, or none."""
+"""Store what stages made: all of their files, or none."""
 
 from collections.abc import Callable, Mapping
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
@@ -13,28 +13,40 @@ from core.store import deletions
 SIDE_BY_SIDE = 4  # Arrow and the network both leave the interpreter free
 
 
-def store_results(
-    run_id: int, frames: Mapping[str, pd.DataFrame], attachments: Mapping[str, Callable[[Path], object]]
-) -> dict[str, str]:
-    """Returns where each was stored."""
-    threads = ThreadPoolExecutor(SIDE_BY_SIDE)
-    tables = {
-        name: threads.submit(write_file, f"runs/{run_id}/{name}.parquet", partial(_write_parquet, frame))
-        for name, frame in frames.items()
-    }
-    attached = {}
-    try:
-        for name, write in attachments.items():  # in this thread, since it may report to the database
-            attached[name] = write_file(f"runs/{run_id}/{name}", write)
-        return {name: writing.result() for name, writing in tables.items()} | attached
-    except BaseException:
-        threads.shutdown(cancel_futures=True)
-        written = [each.result() for each in tables.values() if not each.cancelled() and not each.exception()]
-        for name in [*written, *attached.values()]:
+class ResultWriter:
+    """Tables are written in other threads. Whatever `finish` has not handed over is deleted at the end."""
+
+    def __init__(self, run_id: int) -> None:
+        self._folder, self._threads = f"runs/{run_id}", ThreadPoolExecutor(SIDE_BY_SIDE)
+        self._tables: dict[str, Future[str]] = {}
+        self._attached: dict[str, str] = {}
+
+    def __enter__(self) -> "ResultWriter":
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self._threads.shutdown(cancel_futures=True)
+        begun = self._tables.values()
+        written = [each.result() for each in begun if not each.cancelled() and not each.exception()]
+        for name in [*written, *self._attached.values()]:
             deletions.drop(name)
-        raise
-    finally:
-        threads.shutdown()
+
+    def add(
+        self, frames: Mapping[str, pd.DataFrame], attachments: Mapping[str, Callable[[Path], object]]
+    ) -> None:
+        for name, frame in frames.items():
+            write_table = partial(_write_parquet, frame)
+            self._tables[name] = self._threads.submit(
+                write_file, f"{self._folder}/{name}.parquet", write_table
+            )
+        for name, write in attachments.items():  # in this thread, since it may report to the database
+            self._attached[name] = write_file(f"{self._folder}/{name}", write)
+
+    def finish(self) -> dict[str, str]:
+        """Waits for every file, and returns where each was stored."""
+        files = {name: writing.result() for name, writing in self._tables.items()} | self._attached
+        self._tables, self._attached = {}, {}
+        return files
 
 
 def _write_parquet(frame: pd.DataFrame, path: Path) -> None:

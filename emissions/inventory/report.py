@@ -22,9 +22,6 @@ def document(record: RunRecord, results: Workspace) -> bytes:
     year, years, settings = main_year(results), years_of(results), results.settings
     pollutant = figures.leading_pollutant(results)
     errors = figures.errors(results, year, pollutant)
-    drawn = {"by_appliance": charts.by_appliance}
-    drawn |= {"by_year": charts.by_year} if len(years) > 1 else {}
-    drawn |= {"errors": charts.errors} if errors else {}
     activity = results.once(yearly_fuel)
     activity = activity[activity["year"] == year]
     context = {
@@ -36,7 +33,7 @@ def document(record: RunRecord, results: Workspace) -> bytes:
         "basis": {each: BASIS_LABELS[code] for each, code in basis_by_year(results).items()},
         "headlines": headlines(results, year),
         "statements": [row for row in annex_rows(results) if row.year == year],
-        "charts": {name: embedded(draw(pollutant, results, year)) for name, draw in drawn.items()},
+        "charts": results.once(pictures),
         "totals": figures.totals(results, year),
         "series": _series(results),
         "activity": activity.sort_values("energy_tj", ascending=False).to_dict("records"),
@@ -57,6 +54,14 @@ def document(record: RunRecord, results: Workspace) -> bytes:
         },
     }
     return standalone("inventory/report.html", context)
+
+
+def pictures(results: Workspace) -> dict[str, str]:
+    year, pollutant = main_year(results), figures.leading_pollutant(results)
+    drawn = {"by_appliance": charts.by_appliance}
+    drawn |= {"by_year": charts.by_year} if len(years_of(results)) > 1 else {}
+    drawn |= {"errors": charts.errors} if figures.errors(results, year, pollutant) else {}
+    return {name: embedded(draw(pollutant, results, year)) for name, draw in drawn.items()}
 
 
 def _series(results: Workspace) -> dict[str, Any]:

@@ -80,6 +80,7 @@ class Factors:
         self.of = {str(name): own for name, own in distinct.groupby("pollutant", sort=False)}
         self.count = int(rows["table"].max()) + 1
         self._drawn: dict[str, Floats] = {}
+        self._columns: dict[tuple[str, str], Texts] = {}
 
     @cached_property
     def groups(self) -> Texts:
@@ -96,9 +97,15 @@ class Factors:
             group
         ]
 
+    def column(self, pollutant: str, name: str) -> Texts:
+        """For each table. It is kept, since every year asks again."""
+        if (pollutant, name) not in self._columns:
+            self._columns[pollutant, name] = self.of[pollutant][name].to_numpy()
+        return self._columns[pollutant, name]
+
     def central(self, pollutant: str) -> Floats:
         """kg per TJ, and NaN where there is a notation key."""
-        return self.of[pollutant]["kg_per_tj"].to_numpy(dtype=float)
+        return self.column(pollutant, "kg_per_tj").astype(float)
 
     def drawn(self, pollutant: str) -> Floats:
         """Tables by draws, with zeros where there is a notation key."""

@@ -98,8 +98,7 @@ def _contributions(inventory: Inventory, burnt: Burnt, pollutant: str) -> list[t
     cause = np.array(["sampling"] * (len(columns) - activity.shifts) + list(activity.causes))
     variances = [(name, title, columns[cause == name].sum()) for name, title in CAUSES.items()]
     variances.append(("ready_made", CAUSES["ready_made"], factors**2 @ burnt.given_variance))
-    own = inventory.factors.of[pollutant]
-    draw, names = own["draw"].to_numpy()[burnt.tables], own["kind"].to_numpy()[burnt.tables]
+    draw, names = (inventory.factors.column(pollutant, name)[burnt.tables] for name in ("draw", "kind"))
     group = inventory.factors.groups[burnt.tables]
     drawn = inventory.factors.drawn(pollutant)[burnt.tables] * burnt.energy_tj[:, None]
     for name in dict.fromkeys(draw[factors > 0]):

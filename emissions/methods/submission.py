@@ -149,7 +149,7 @@ def _residential(results: Workspace) -> list[Row]:
     unknown = results.once(unknown_fuels)
     for column in ANNEX_FUELS:
         fuels = [code for code, fuel in results.catalogue.fuels.items() if fuel.annex1 == column]
-        for row in cube.grouping({"fuel": fuels}, ["year"]).energy().to_dict("records"):
+        for row in cube.grouping({"fuel": fuels}, ["year"]).bare_energy().to_dict("records"):
             year, cell = row["year"], row["energy_tj"]
             if cell == 0 and any((year, fuel) in unknown for fuel in fuels):
                 cell = "NE"

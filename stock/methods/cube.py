@@ -155,6 +155,11 @@ class Grouping:
     def energy(self) -> pd.DataFrame:
         return self._marked(self.activity.of_groups(self.groups, self.keys, self.degrees_of_freedom))
 
+    def bare_energy(self) -> pd.DataFrame:
+        """`energy_tj` alone, which is far quicker than its errors."""
+        energy_tj = np.bincount(self.groups, self.activity.cells["energy_tj"], len(self.keys))
+        return self.keys.assign(energy_tj=energy_tj.astype(float))
+
     def _marked(self, rows: pd.DataFrame) -> pd.DataFrame:
         quality = self.quality(self.households, rows["energy_tj"].to_numpy(), rows["se"].to_numpy())
         rows = rows.assign(households=self.households, quality=pd.Series(quality, dtype=str))

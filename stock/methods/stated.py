@@ -49,7 +49,10 @@ class StatedSplit:
         return self.cosiness.filled | self.other.filled
 
     def shares(self, energy: Floats, columns: Ints) -> dict[str, Floats]:
-        """Donors count by their energy."""
+        """Donors count by their energy. Only a borrowed share differs from one replicate to another."""
+        if energy.shape[1] > 1 and not self.borrowed.any():
+            stated = self.shares(energy[:, :1], columns[:1])
+            return {purpose: np.broadcast_to(share, energy.shape) for purpose, share in stated.items()}
         # Negative weights, which linear calibration allows, can put a mean share outside 0 to 1.
         cosiness, other = (
             np.nan_to_num(share.fill(energy)).clip(0, 1) for share in (self.cosiness, self.other)

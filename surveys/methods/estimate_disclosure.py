@@ -120,10 +120,10 @@ class Disclosure:
         if not (by and self._table.has("region")):
             return False
         region, regions = self._variables.domains(["region"])
-        for columns in (by, *([name] for name in by)):
+        for columns in [by, *([name] for name in by if len(by) > 1)]:
             domain, levels = self._variables.domains(columns)
             known = (domain >= 0) & (region >= 0)
-            pairs = len(np.unique(domain[known] * len(regions) + region[known]))
+            pairs = len(pd.unique(domain[known] * len(regions) + region[known]))
             if min(len(levels), len(regions)) > 1 and pairs <= max(len(levels), len(regions)):
                 return True
         return False

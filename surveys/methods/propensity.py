@@ -15,12 +15,13 @@ from core.arrays import Floats, Ints, Mask, group, summing
 from core.problems import InputError, Problem, listing
 from core.studyfile import sections
 from core.tables.table import Table
-from surveys.methods.linear import distinct_rows, solve
+from surveys.methods import regression
+from surveys.methods.linear import distinct_rows
+from surveys.methods.regression import MOST_STEPS as MOST_STEPS
+from surveys.methods.regression import TOLERANCE as TOLERANCE
 
 KEY = "nonresponse.predictors"
 MOST_TERMS = 200
-MOST_STEPS = 50
-TOLERANCE = 1e-12  # of the score, as a share of all the weight
 HOPELESS = 1e-5
 
 
@@ -85,22 +86,10 @@ class Propensity:
     def refitted(self, weight: Floats) -> tuple["Propensity", bool]:
         """Newton's method from the present coefficients, and whether it converged."""
         sampled, answered = self._shares(weight)
-
-        def likelihood(coefficients: Floats) -> float:
-            odds = self.matrix @ coefficients
-            return float(answered @ odds - sampled @ np.logaddexp(0, odds))
-
-        found, reached = self.coefficients, likelihood(self.coefficients)
-        for _ in range(MOST_STEPS):
-            chances = special.expit(self.matrix @ found)
-            score = self.matrix.T @ (answered - sampled * chances)
-            if np.abs(score).max() < TOLERANCE:
-                return replace(self, coefficients=found), True
-            step = solve(self.matrix.T @ (self.matrix * (sampled * chances * (1 - chances))[:, None]), score)
-            while (trial := likelihood(found + step)) < reached - 1e-14:
-                step = step / 2
-            found, reached = found + step, trial
-        return replace(self, coefficients=found), False
+        found, converged = regression.fit(
+            regression.LOGISTIC, self.matrix, sampled, answered, self.coefficients
+        )
+        return replace(self, coefficients=found), converged
 
     def checked(self, converged: bool) -> "Propensity":
         remedy = "Use fewer predictors, or join small levels."

@@ -20,10 +20,14 @@ def document(record: RunRecord, results: Workspace) -> bytes:
         **report.context(results, households=False),
         "record": record,
         "warnings": record.warnings,
-        "charts": {name: embedded(charts.CHARTS[name](results)) for name in charts.drawn(results)},
+        "charts": results.once(pictures),
         "title": f"Quality report of {results.settings.study.name}",
     }
     return standalone("quality/report.html", context)
+
+
+def pictures(results: Workspace) -> dict[str, str]:
+    return {name: embedded(charts.CHARTS[name](results)) for name in charts.drawn(results)}
 
 
 def context(results: Workspace, year: int) -> dict[str, Any]:

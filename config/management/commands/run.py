@@ -11,9 +11,10 @@ from core import pipeline, result_files
 from core.actions import runs, studies
 from core.jobs import states
 from core.jobs.execution import execute, explain
+from core.jobs.writing import ResultWriter
 from core.models import Job, Run, State, Study
 from core.problems import InputError
-from core.report_process import drawing_aside
+from core.report_process import ReportProcess
 from core.results import record_of
 from core.workspace import Workspace
 
@@ -32,20 +33,21 @@ class Command(BaseCommand):
             running.run_unstored(study, out, no_report)
             return
         given, inputs = running.read_study(study, out)
-        with drawing_aside(running.expected_reports(given, no_report)) as drawer:
-            run, results = store_and_run(given)
+        with ReportProcess(running.expected_reports(given, no_report)) as drawer:
+            run, results = store_and_run(given, drawer)
             record = record_of(run)
+            drawer.finish(record)
             running.print_results(record, results)
             results.keep_results_only()
             try:
-                result_files.save(out, record, results, inputs, not no_report, drawer)
+                result_files.save(out, record, results, inputs, not no_report, drawer.collect)
             except (OSError, InputError) as error:
                 reason = f"{out}: {error.strerror}." if isinstance(error, OSError) else str(error)
                 raise CommandError(f"{reason} The results are stored as run {run.pk}.") from None
         print(f"The result files are in {out}")
 
 
-def store_and_run(given: Workspace) -> tuple[Run, Workspace]:
+def store_and_run(given: Workspace, drawer: ReportProcess) -> tuple[Run, Workspace]:
     """A study of the same name is updated, but only once the run has succeeded."""
     earlier = Study.objects.filter(name=given.settings.study.name).first()
     if earlier is None:
@@ -54,7 +56,7 @@ def store_and_run(given: Workspace) -> tuple[Run, Workspace]:
     try:
         workspace = runs.with_fieldwork(study, given)
         run = runs.start_checked(study=study, user=None, workspace=workspace, inline=True)
-        _run_jobs(run, workspace)
+        _run_jobs(run, workspace, drawer)
     except (InputError, KeyboardInterrupt):
         if run:
             runs.discard_run(run=run)
@@ -66,15 +68,16 @@ def store_and_run(given: Workspace) -> tuple[Run, Workspace]:
     return run, workspace
 
 
-def _run_jobs(run: Run, workspace: Workspace) -> None:
-    with showing_progress(run):
+def _run_jobs(run: Run, workspace: Workspace, drawer: ReportProcess) -> None:
+    with showing_progress(run), ResultWriter(run.pk) as writer:
         while job := run.jobs.filter(state=State.QUEUED).first():
             try:
-                execute(job.pk, workspace)
+                execute(job.pk, workspace, writer)
             except InputError:
                 raise
             except Exception as error:
                 raise CommandError(_give_up(run, job, error)) from None
+            drawer.follow(workspace)
     run.refresh_from_db()
     if run.state != State.DONE:
         raise CommandError(run.error or f"The run was {run.state}.")

@@ -47,4 +47,4 @@ Share = Annotated[float, Field(gt=0, le=1)]
 
 
 class Section(Recorded):
-    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False)
+    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False, defer_build=True)

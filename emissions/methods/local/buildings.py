@@ -10,7 +10,6 @@ a dwelling gets what the model gives it, times the inventory over the survey.
 """
 
 from dataclasses import dataclass
-from warnings import catch_warnings, filterwarnings
 
 import numpy as np
 import pandas as pd
@@ -28,6 +27,7 @@ from emissions.methods.local.patterns import Mix, Patterns, named_mixes
 from emissions.methods.local.register import USUAL as USUAL
 from emissions.methods.local.register import Register
 from stock.methods.pools import KIND, PAIR
+from surveys.methods import regression
 from surveys.methods.design import Design
 
 AREAS = ("heated_area_m2", "heated_volume_m3")
@@ -257,14 +257,16 @@ def _predicted(
 
 
 def _fitted(matrix: Floats, energy_tj: Floats, weight: Floats) -> list[float]:
-    from statsmodels.genmod.families import Poisson  # it takes seconds to import
-    from statsmodels.genmod.generalized_linear_model import GLM
-
-    mean_tj = energy_tj.mean()
-    with catch_warnings():
-        filterwarnings("ignore", "Perfect separation")  # a perfect fit is no fault here
-        coefficients = (
-            GLM(energy_tj / mean_tj, matrix, Poisson(), var_weights=weight / weight.mean()).fit().params
+    """The first term is the constant. Energy is counted in means, so that a start from zero is near."""
+    share, mean_tj = weight / weight.sum(), np.average(energy_tj, weights=weight)
+    start = np.zeros(matrix.shape[1])
+    coefficients, converged = regression.fit(
+        regression.POISSON, matrix, share, share * energy_tj / mean_tj, start
+    )
+    if not converged:
+        message = "The model of fuel use did not converge."
+        raise InputError(
+            Problem(message, "Use fewer predictors, or join small levels.", key="local.predictors")
         )
     coefficients[0] += np.log(mean_tj)
     return list(map(float, coefficients))
