@@ -1,10 +1,9 @@
 """A table of text cells. Its getters note every bad cell and go on, so that `check` can list them all."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import nullcontext
+from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
@@ -13,24 +12,22 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import ArrayLike
 
-from core import warnings
-from core.problems import InputError, Problem, listing, suggestion
+from core.problems import InputError, Problem, suggestion
 from core.tables.body import Body
-from core.tables.coding import declared, decoded
+from core.tables.coding import declared
 from core.tables.columnar import Columns
 from core.tables.faults import FAULTS
 from core.tables.grid import Cells, Floats, Ints, Mask, Strings, Texts, flags, matches
-from core.tables.lookalikes import Candidates
 from core.tables.names import code, label_key
-from core.tables.numerals import OTHER, DecimalMarks, Numerals
+from core.tables.numerals import OTHER, Numerals
 from core.tables.refusal import setting
-from core.tables.source import Reading, TableFile
+from core.tables.source import TableFile
 from core.tables.suspects import Doubt, described, suspects
-from core.tables.vocabulary import MEANINGS
-from core.usage.recording import CODE, COLUMN, Read, note, note_all, recording
+from core.tables.table_columns import SAMPLED_ROWS as SAMPLED_ROWS
+from core.tables.table_columns import TableColumns
+from core.usage.recording import CODE, note, note_all
 
 MARK_NAMES = {".": "point", ",": "comma"}
-SAMPLED_ROWS = 1000  # enough to tell what a column holds
 MOST_NOTED = 10_000  # of one fault, so that a wrong column in a register does not fill the memory
 
 
@@ -40,176 +37,17 @@ def _faulty(text: Strings) -> Mask:
     return faulty
 
 
-def _about_layout(name: str, body: Body) -> Iterator[str]:
-    hidden, far = (body.rows[np.isin(body.rows, rows)] + 1 for rows in (body.grid.hidden, body.grid.far))
-    if len(hidden):
-        yield warnings.HIDDEN_ROWS(
-            f"{name}: these rows are hidden or filtered out, and were read too: {listing(hidden)}. "
-            "Delete them if they should not count."
-        )
-    if len(far):
-        yield warnings.FAR_ROWS(
-            f"{name}: these rows stand far below the others, and were read too: {listing(far)}. "
-            "Delete them if they should not count."
-        )
-    if body.grid.strays:
-        yield warnings.STRAY_CELLS(
-            f"{name}: these cells stand alone, far from the table, and were left out: "
-            f"{listing(body.grid.strays)}. Delete them, or move them into the table if they are data."
-        )
+def _fill_in(home: TableColumns, header: str) -> str:
+    own = f" If the value is real, give the column its own codes in {setting(home._file, 'missing_in')}."
+    return "Fill it in." + own * bool(home._codes(header))
 
 
-@dataclass(frozen=True)
-class _Added:
-    """A column that a table has from a joined file, or that was made for it."""
-
-    home: "Table"
-    header: str  # in its home
-    places: Ints  # for each row of the file, its place in the home's file, or -1
-    reads: frozenset[Read] | None = None  # what was read to make it. None for a joined one.
-
-
-class Table:
+class Table(TableColumns):
     def __init__(self, file: TableFile, body: Body | Columns) -> None:
-        self.name = file.name
-        self.columns = list(body.positions)
-        self.rows: Ints = body.rows + 1
-        self._file, self._body = file, body
-        self._kept: Ints = np.arange(len(body.rows))
-        self._aliases: dict[str, str] = {}
-        self._by_code: dict[str, list[str]] = defaultdict(list)
-        for header in self.columns:
-            self._by_code[code(header)].append(header)
-        self._marks = DecimalMarks(body.all_cells(), body.delimiter)
+        super().__init__(file, body)
         # An ordered set, shared with the tables made from this one.
         self._problems: dict[Problem, None] = {}
-        # Shared too: the headers whose cells were asked for, and the plain names that have a use.
-        self._read: set[str] = set()
-        self._reserved: set[str] = set()
-        self._added: dict[str, _Added] = {}
         self._questioned, self._no_answers = False, set[str]()
-        self._missing: dict[str, list[str]] = {}
-        labels, plain = body.labels if isinstance(body, Columns) else {}, set[str]()
-        for reading in filter(None, (file.shared, file.reading)):
-            codes = reading.missing_in
-            self._missing |= {header: codes[name] for name, header in self._named(reading, "missing_in")}
-            with (
-                nullcontext() if labels else recording()
-            ):  # checked in any file, but of no use without labels
-                plain |= {header for _, header in self._named(reading, "unlabelled")}
-                labels = labels if reading.value_labels == "labels" else {}
-        self._labels = {header: given for header, given in labels.items() if header not in plain}
-        self._decoded: dict[str, Cells] = {}
-        self.warnings: list[str] = list(_about_layout(self.name, body)) if isinstance(body, Body) else []
-
-    def __len__(self) -> int:
-        return len(self.rows)
-
-    @property
-    def role(self) -> str:
-        """The table's name in the study, such as `households`."""
-        return self._file.table
-
-    @property
-    def has_added_columns(self) -> bool:
-        return bool(self._added)
-
-    def find(self, name: str) -> str | None:
-        """The header as the file writes it. Raises if several match and none matches exactly."""
-        if name in self._aliases:
-            return self._aliases[name]
-        if name in self._body.positions or name in self._added:
-            return name
-        for alias, header in self._aliases.items():
-            if code(alias) == code(name):
-                return header
-        headers = self._by_code.get(code(name), []) if code(name) else []
-        if len(headers) > 1:
-            message = f"Several columns could be meant: {listing(headers)}."
-            raise InputError(Problem(message, "Rename all but one.", self.name, self._body.header + 1, name))
-        return headers[0] if headers else None
-
-    def has(self, name: str) -> bool:
-        return self.find(name) is not None
-
-    def require(self, *names: str) -> None:
-        row, key = self._body.header + 1, setting(self._file, "header_row")
-        missing = [name for name in dict.fromkeys(names) if not self.has(name)]
-        if missing:
-            likely = self.lookalikes(names)
-            remedies = {name: f"Add it, or rename a column. {self._hint(name, likely)}" for name in missing}
-            if len(missing) == len(set(names)) > 1:
-                remedies[missing[0]] += f" If the column names are in another row, set {key}."
-            raise InputError(
-                *(Problem("The column is missing.", remedies[n], self.name, row, n) for n in missing)
-            )
-
-    @property
-    def unread(self) -> list[str]:
-        """The columns whose cells nobody has asked for, here or in any table made from this one."""
-        return [header for header in self.columns if header not in self._read]
-
-    def account_for(self, header: str) -> None:
-        """The column is read, or a warning names it. So the run does not list it as unused."""
-        added = self._added.get(header)
-        if added is None:
-            note(COLUMN, self._file.table, header)
-        elif added.reads is None:
-            added.home.account_for(added.header)
-        else:
-            note_all(added.reads)
-
-    def reserve(self, names: Iterable[str]) -> None:
-        """These columns have a use, though they may not have been read yet. They stand for no other."""
-        self._reserved.update(map(code, names))
-
-    def lookalikes(self, names: Sequence[str]) -> dict[str, str]:
-        """For each of these columns that is missing, the unused one that may stand for it, if any."""
-        missing = [name for name in names if name not in self._aliases and code(name) not in self._by_code]
-        taken = self._reserved | set(map(code, [*names, *self._aliases.values()]))
-        free = [header for header in self.unread if code(header) not in taken]
-        return Candidates(free, self.columns, self._sample).standing_for(missing)
-
-    def aliased(self, mapping: Mapping[str, str]) -> "Table":
-        """The same table, in which each key of `mapping` also finds the column that its value names."""
-        self.require(*mapping.values())
-        table = copy(self)
-        table._aliases = self._aliases | {ours: self.find(theirs) or "" for ours, theirs in mapping.items()}
-        return table
-
-    def with_columns_of(self, other: "Table", names: Mapping[str, str], places: Ints) -> "Table":
-        """With columns of another table. `names` gives the header there of each new name.
-
-        `places` has the other's row for each of ours, or -1. A column keeps its own file's decimal mark,
-        codes and labels, and a fault in it names that file and its row.
-        """
-        in_file = np.full(len(self._body.rows), -1)
-        in_file[self._kept] = np.where(places < 0, -1, other._kept[places])
-        return self._with({name: _Added(other, header, in_file) for name, header in names.items()})
-
-    def with_column(
-        self, name: str, cells: Cells, reads: Iterable[Read] = (), derived: bool = False
-    ) -> "Table":
-        """With a new column, or new cells in one that it has. To read them counts as the `reads`."""
-        places = np.full(len(self._body.rows), -1)
-        places[self._kept] = np.arange(len(self))
-        old, header = self._home(name)
-        rows = self.origin(name)[1]
-        reading = Reading(decimal=old._file.reading.decimal)
-        body = Columns([name], {name: cells}, rows - 1)
-        home = Table(replace(old._file, reading=reading, shared=None), body)
-        home._marks = old._marks
-        if derived or old._missing.get(header) == []:  # so that its numbers are not questioned
-            home._missing[name] = []
-        return self._with({name: _Added(home, name, places, frozenset(reads))})
-
-    def origin(self, name: str) -> tuple[str, Ints]:
-        """The file that a column is from, and each row's number there. It is 0 where that file has none."""
-        table, header, places = self, self.find(name) or name, self._kept
-        while added := table._added.get(header):
-            table, header = added.home, added.header
-            places = np.where(places < 0, -1, added.places[places])
-        return table.name, np.where(places < 0, 0, table._body.rows[places] + 1)
 
     def questioned(self, but: Iterable[str] = ()) -> "Table":
         """The same table, as one of answers: a run warns if numbers that it takes from it look like codes."""
@@ -221,13 +59,6 @@ class Table:
         """For numbers that are no answers, or that are only copied."""
         table = copy(self)
         table._questioned = False
-        return table
-
-    def take(self, mask_or_indices: ArrayLike) -> "Table":
-        chosen = np.asarray(mask_or_indices)
-        chosen = chosen if chosen.size else chosen.astype(np.intp)
-        table = copy(self)
-        table.rows, table._kept = self.rows[chosen], self._kept[chosen]
         return table
 
     def text(self, name: str, required: bool = False) -> Texts:
@@ -246,15 +77,6 @@ class Table:
     def stored(self, name: str) -> Strings:
         """The identifiers as an arrow array, for millions of rows."""
         return self._checked(name, True, stored=True).text
-
-    def cells(self, name: str) -> Cells:
-        """A column as it reads, with no check."""
-        return self._whole(name, False).take(self._kept)
-
-    def peek(self, header: str, stored: bool) -> Strings:
-        """A column's text, which does not count as read for that."""
-        with recording():
-            return self._cells(header, stored).text.take(self._kept)
 
     def distinct(self, name: str, stored: bool = False) -> tuple[list[str], Ints]:
         """A column's distinct texts, and which of them each row has."""
@@ -321,7 +143,7 @@ class Table:
             settled[mask] = True
 
         if required:
-            self.refuse(missing, name, "The number is missing.", home._fill_in(header))
+            self.refuse(missing, name, "The number is missing.", _fill_in(home, header))
         if labels := list(home._labels.get(header, {}).values()):
             reject(
                 flags(pc.is_in(cells.text, pa.array(labels, cells.text.type)))[kept] & np.isnan(values),
@@ -409,29 +231,6 @@ class Table:
         if problems:
             raise InputError(*problems)
 
-    def _hint(self, name: str, likely: Mapping[str, str]) -> str:
-        """One of our own columns may also be the only one that is left without a use."""
-        left = [header for header in self.unread if code(header) not in self._reserved]
-        guess = likely.get(name)
-        if not likely and len(left) == 1 and code(name) in self._reserved & MEANINGS.keys():
-            guess = left[0]
-        if guess:
-            return f"Did you mean {guess}? Use one of: {listing(self.columns, 20)}."
-        return suggestion(name, self.columns)
-
-    def _sample(self, header: str) -> Strings:
-        """Cells from all parts of a column, which does not count as read for that."""
-        body, count = self._body, len(self._body.rows)
-        places = np.linspace(0, count - 1, min(count, SAMPLED_ROWS)).astype(np.intp)
-        if header in self._added:
-            with recording():
-                return self._cells(header, False).text.take(places)
-        if isinstance(body, Body):
-            return body.grid.column(body.positions[header], body.rows[places]).text
-        if header not in body.read:
-            return pa.repeat("", len(places))
-        return decoded(body.cells(header).take(places), self._labels.get(header, {}), ()).text
-
     def _note(self, place: int | np.intp, header: str, value: str, message: str, remedy: str) -> None:
         file, row = self.name, int(self.rows[place])
         if header in self._added:
@@ -441,19 +240,6 @@ class Table:
             else:
                 remedy = f"{other} has no row for this household. Add one."
         self._problems[Problem(message, remedy, file, row, header, value)] = None
-
-    def _with(self, added: Mapping[str, _Added]) -> "Table":
-        table, new = copy(self), [name for name in added if name not in self.columns]
-        table._added, table.columns = self._added | dict(added), [*self.columns, *new]
-        table._by_code = defaultdict(list, self._by_code)
-        for name in new:
-            table._by_code[code(name)] = [*table._by_code[code(name)], name]
-        return table
-
-    def _home(self, header: str) -> tuple["Table", str]:
-        """The table whose file says how a column is read, and the column's header there."""
-        added = self._added.get(header)
-        return added.home._home(added.header) if added else (self, header)
 
     def _question(self, name: str | None, values: Floats, units: Texts | None) -> None:
         """Note for the end of the run whether these numbers hold what looks like codes for no answer."""
@@ -470,53 +256,6 @@ class Table:
             doubt = replace(doubt, text=text, setting=key, share=share)
         note(*doubt.as_read())
 
-    def _named(self, reading: Reading, key: str) -> Iterator[tuple[str, str]]:
-        """Each column that this key names, with its header. A misspelt one would leave its -9 to count."""
-        for name in getattr(reading, key):
-            if header := self.find(name):
-                yield name, header
-            elif reading is not self._file.shared:  # or the column may be in another of the files
-                remedy, place = suggestion(name, self.columns), setting(self._file, key)
-                raise InputError(
-                    Problem("The file has no such column.", remedy, self.name, key=place, value=name)
-                )
-
-    def _codes(self, header: str) -> list[str]:
-        if header in self._missing:
-            return self._missing[header]
-        file = self._file
-        return file.reading.missing or (file.shared.missing if file.shared else [])
-
-    def _fill_in(self, header: str) -> str:
-        own = f" If the value is real, give the column its own codes in {setting(self._file, 'missing_in')}."
-        return "Fill it in." + own * bool(self._codes(header))
-
-    def _whole(self, name: str, required: bool, stored: bool = False) -> Cells:
-        """A column in all the file's rows, whichever of them this table has kept."""
-        if required:
-            self.require(name)
-        header, count = self.find(name), len(self._body.rows)
-        if not header:
-            return Cells(pa.repeat("", count), np.zeros(count, np.bool_))
-        self._read.add(header)
-        home, own = self._home(header)
-        home._read.add(own)
-        self.account_for(header)
-        return self._cells(header, stored)
-
-    def _cells(self, header: str, stored: bool) -> Cells:
-        if added := self._added.get(header):
-            there, absent = added.home._cells(added.header, stored), added.places < 0
-            text = there.text.take(pa.array(added.places, mask=absent)).fill_null("")
-            return Cells(text, there.numeric[added.places] & ~absent)
-        cells = self._body.cells(header)
-        labels, codes = self._labels.get(header, {}), self._codes(header)
-        if stored or not (labels or codes):
-            return cells
-        if header not in self._decoded:
-            self._decoded[header] = decoded(cells, labels, codes)
-        return self._decoded[header]
-
     def _faults(self, name: str, cells: Cells) -> Mask:
         faulty = _faulty(cells.text)
         for fault in pc.unique(cells.text.filter(faulty)).to_pylist():
@@ -528,7 +267,7 @@ class Table:
         self._faults(name, cells)
         if required:
             home, header = self._home(self.find(name) or name)
-            remedy = "Fill it in." if stored else home._fill_in(header)
+            remedy = "Fill it in." if stored else _fill_in(home, header)
             self.refuse(flags(pc.equal(cells.text, "")), name, "The cell is empty.", remedy)
         return cells
 
