@@ -9,7 +9,7 @@ from core import outputs
 from core.api.results import table_view
 from core.results import result_files
 from emissions.inventory.queries import opened
-from emissions.methods.plants.sectors import KEYS
+from emissions.methods.plants.sources import KEYS
 from emissions.units import each_in_handy_unit
 
 MOST_SHOWN = 900
