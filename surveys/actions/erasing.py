@@ -44,7 +44,7 @@ from surveys.forms.mapping import LINK, claimed_household
 from surveys.methods.personal_columns import Columns
 from surveys.models import Case, Contact, Interview, UnfinishedResponse, Visit
 from surveys.models.case import new_code
-from surveys.privacy import ledger
+from surveys.privacy import events, ledger
 from surveys.privacy.declarations import of_sample_lists, stated_columns
 from surveys.privacy.form_lists import ListErasure
 from surveys.privacy.homes import needed_in
@@ -79,9 +79,8 @@ def erase_if_overtaken(*, interview: Interview, finished_at: datetime) -> None:
     """
     study, case = interview.study, interview.case
     is_of_erased_case = case and case.erased_at and case.erased_at >= finished_at
-    is_overtaken = (
-        is_of_erased_case or study.events.filter(action="study erased", at__gte=finished_at).exists()
-    )
+    study_erased_at = events.study_erased_at(study)
+    is_overtaken = is_of_erased_case or (study_erased_at and study_erased_at >= finished_at)
     if not (is_overtaken and is_whole(interview)):
         return
     check_safely(interview.pk)  # its last chance to have calculations applied
@@ -104,7 +103,7 @@ def _erase_anew(study: Study, only: str | None, user: User | None, also: Collect
     with _locked(study):
         _refuse_during_run(study)
         ledger.keep(entry)  # first, so that a restore also makes good one that is interrupted
-        action = "study erased" if only is None else "household erased"
+        action = events.STUDY_ERASED if only is None else events.HOUSEHOLD_ERASED
         audit.record(action, user=user, study=study, **({} if only is None else {"household_id": only}))
     erased = erasure.carry_out()
     # It also makes good earlier attempts that were interrupted.

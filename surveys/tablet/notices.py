@@ -5,7 +5,6 @@ signed receipt, which is enough to ask what to forget and opens nothing else.
 """
 
 from collections.abc import Collection
-from datetime import datetime
 from typing import Any
 
 from django.contrib.auth.models import User
@@ -16,9 +15,9 @@ from core.access import Access
 from core.models import Study
 from core.stale import fingerprint
 from surveys.models import FormMedia
+from surveys.privacy import events
 
 _SALT = "tablet receipt"
-WHOLE_STUDY, ONE_HOUSEHOLD = "study erased", "household erased"
 
 
 def receipt_for(access: Access) -> str:
@@ -37,7 +36,7 @@ def holder_of(receipt: str, slug: str) -> tuple[Study, User | None] | None:
 
 def erasure_stamp(study: Study) -> str:
     """Empty until something is erased. An erasure goes in steps, so the stamp follows each of them."""
-    latest = study.events.filter(action__in=(WHOLE_STUDY, ONE_HOUSEHOLD)).values_list("pk", flat=True).first()
+    latest = events.erasures(study).values_list("pk", flat=True).first()
     if latest is None:
         return ""
     lists = FormMedia.objects.filter(version__questionnaire__study=study).order_by("pk")
@@ -53,13 +52,9 @@ def notices(study: Study, holder: User | None, held: Collection[str]) -> dict[st
         "withdrawn": not may_collect,
         "erasures": stamp,
         "erased": sorted(set(held).intersection(_erased_households(study))),
-        "study_erased_at": _study_erased_at(study),
+        "study_erased_at": events.study_erased_at(study),
     }
 
 
 def _erased_households(study: Study) -> QuerySet[Any, str]:
     return study.cases.exclude(erased_at=None).values_list("household_id", flat=True)
-
-
-def _study_erased_at(study: Study) -> datetime | None:
-    return study.events.filter(action=WHOLE_STUDY).values_list("at", flat=True).first()
