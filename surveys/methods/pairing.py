@@ -13,10 +13,9 @@ from core.arrays import Floats, Ints, Mask, divide, summing
 from core.problems import InputError, Problem
 from core.studyfile import sections
 from core.workspace import Workspace
-from surveys.methods import replicates
 from surveys.methods.design import Design
 from surveys.methods.replicates import Draws
-from surveys.methods.weighting import prepare
+from surveys.methods.weighting import drawn_replicates, prepare
 
 # Where the waves have different units, a stratum is scaled back to its size. That distorts a smaller one.
 LEAST_UNITS = 10
@@ -45,9 +44,7 @@ def check_panel(study: Workspace, wave: Workspace, key: str) -> None:
 def paired(study: Workspace, wave: Workspace, draws: Draws) -> Draws:
     """The wave's draws, with the study's in their place for the sampling units that both have."""
     method, first, design = _method(study), prepare(study), prepare(wave)
-    theirs = replicates.draw(
-        first.sample, first.layout, method, study.settings.study.seed, bool(first.adjustment), lambda _: None
-    )
+    theirs = drawn_replicates(first, method, study.settings.study.seed, lambda _: None)
     if method.prefix:  # whoever made the weights has paired them
         if len(theirs.scale) != len(draws.scale):
             message = f"It has {len(draws.scale)} replicate weights, and the study {len(theirs.scale)}."

@@ -10,7 +10,7 @@ from core import outputs, warnings
 from core.arrays import divide
 from core.replicates import Replicates
 from core.studyfile import sections
-from core.workspace import Workspace
+from core.workspace import Warn, Workspace
 from surveys.methods import calibration, diagnostics, nonresponse, replicates, treatment_report
 from surveys.methods.adjustment import Adjustment
 from surveys.methods.calibration import Calibrated, Calibrator, Distance, Tally
@@ -138,6 +138,11 @@ def weighted_design(workspace: Workspace) -> Design:
     return replace(prepare(workspace), weight=weight, replicates=copies)
 
 
+def drawn_replicates(design: Design, method: sections.Replicates, seed: int, warn: Warn) -> replicates.Draws:
+    """A panel's wave must get the very draws of the study's own survey, so both ask here."""
+    return replicates.draw(design.sample, design.layout, method, seed, bool(design.adjustment), warn)
+
+
 def _replicate(
     workspace: Workspace,
     design: Design,
@@ -148,9 +153,7 @@ def _replicate(
     """Each replicate goes through every step that the full sample went through."""
     sample, layout, warn = design.sample, design.layout, workspace.warn
     workspace.progress(0.2, "Making replicate weights")
-    draws = replicates.draw(
-        sample, layout, method, workspace.settings.study.seed, bool(design.adjustment), warn
-    )
+    draws = drawn_replicates(design, method, workspace.settings.study.seed, warn)
     draws = pair(draws) if pair else draws
     copies = draws.multipliers[sample.responded] if limits else None
     if design.adjustment:
