@@ -2,17 +2,15 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from typing import Any, get_origin
+from typing import Any
 
 import pandas as pd
 
 from core import catalogues, outputs
 from core.own_classes import label_of
-from core.pages.fields import bare
 from core.pages.layouts import SECTIONS
 from core.studyfile.differences import Path, as_text, differing
-from core.studyfile.schema import Settings
-from core.studyfile.validation import model_in
+from core.studyfile.validation import fields_along
 from core.workspace import Workspace
 
 VERSION, TABLE, FACTOR_SET = "Hearthcount", "content of the table", "factor set"
@@ -65,17 +63,11 @@ def _name(path: Path) -> str:
 
 def _titles(path: Path) -> Iterator[str]:
     """Of each step down the schema: a key's title, a code's label, or an item's number."""
-    annotation: Any = Settings
-    for part in path:
-        model = model_in(annotation)
-        if get_origin(bare(annotation)) in (list, dict):
+    for part, field in zip(path, fields_along(path), strict=True):
+        if field is None:
             yield label_of(part)
-            annotation = model
-        elif model and part in model.model_fields:
-            yield model.model_fields[part].title or part.replace("_", " ").capitalize()
-            annotation = model.model_fields[part].annotation
         else:
-            yield part
+            yield field.title or part.replace("_", " ").capitalize()
 
 
 def _in_words(path: Path, value: Any) -> str:

@@ -10,14 +10,13 @@ from typing import Any
 
 from django.db.models import QuerySet
 from django.utils import timezone
-from pydantic import BaseModel
 
 from core.models import AuditEvent, Study
 from core.problems import listing
 from core.stale import fingerprint, refuse_stale
 from core.studyfile.differences import differences
-from core.studyfile.schema import Settings, table_paths
-from core.studyfile.validation import model_in
+from core.studyfile.schema import table_paths
+from core.studyfile.validation import fields_along
 
 WHOLE = "all"
 MOST_NAMED = 12
@@ -108,10 +107,6 @@ def _sentences(before: Mapping[str, Any], after: Mapping[str, Any]) -> Iterator[
 
 def _title(key: str) -> str:
     """The label that a key has on its page, with the key."""
-    model: type[BaseModel] | None = Settings
-    title = None
-    for part in key.split("."):  # list positions and dictionary keys are no fields, and are passed over
-        if model and part in model.model_fields:
-            field = model.model_fields[part]
-            model, title = model_in(field.annotation), field.title
+    fields = list(filter(None, fields_along(key.split("."))))
+    title = fields[-1].title if fields else None
     return f"{title} ({key})" if title else key

@@ -1,9 +1,10 @@
 """Turn plain data into settings, or into problems that name the key and the remedy."""
 
-from collections.abc import Sequence
-from typing import Any, get_args
+from collections.abc import Iterator, Sequence
+from typing import Any, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
+from pydantic.fields import FieldInfo
 from pydantic_core import ErrorDetails
 
 from core.plain_data import fault_in
@@ -62,6 +63,20 @@ def model_in(annotation: Any) -> type[BaseModel] | None:
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
         return annotation
     return next(filter(None, map(model_in, get_args(annotation))), None)
+
+
+def fields_along(path: Sequence[str]) -> Iterator[FieldInfo | None]:
+    """The schema's field for each part of a key. A list's position or a dictionary's key has none."""
+    annotation: Any = Settings
+    for part in path:
+        model = model_in(annotation)
+        field = model.model_fields.get(part) if model and not _has_items(annotation) else None
+        annotation = field.annotation if field else model
+        yield field
+
+
+def _has_items(annotation: Any) -> bool:
+    return get_origin(annotation) in (list, dict) or any(map(_has_items, get_args(annotation)))
 
 
 def _keys_at(path: Sequence[str | int]) -> list[str]:
