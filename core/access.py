@@ -14,7 +14,7 @@ from django.shortcuts import get_object_or_404
 from core import own_classes
 from core.catalogues import CATALOGUE
 from core.models import Role, Run, Study
-from core.models.run import RunQuerySet
+from core.models.run import RunQuerySet, State
 
 RIGHTS: dict[str, set[str]] = {
     "enter": set(Role),
@@ -109,6 +109,14 @@ def run_access(request: Any, run_id: int, right: str = "read") -> tuple[Run, Acc
     run = get_object_or_404(runs_for(user_of(request)), pk=run_id)
     use_catalogue_of(run)
     return run, Access.of(user_of(request), run.study).require(right)
+
+
+def finished_run_access(request: Any, run_id: int) -> tuple[Run, Access]:
+    """For a page of results, which a run has only once it is done."""
+    run, access = run_access(request, run_id)
+    if run.state != State.DONE:
+        raise Http404("This run has no results.")
+    return run, access
 
 
 def use_catalogue_of(owner: Study | Run) -> None:

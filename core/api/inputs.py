@@ -1,5 +1,6 @@
 """A serializer whose faults are raised as problems, so that pages and API can share it."""
 
+import math
 from typing import Any
 
 from rest_framework import serializers
@@ -24,3 +25,13 @@ class Input(serializers.Serializer[Any]):
 
 def _said(errors: Any) -> str:
     return " ".join(map(_said, errors.values()) if isinstance(errors, dict) else errors)
+
+
+class TypedNumber(serializers.FloatField):
+    """A finite number, which may be typed with a decimal comma."""
+
+    def to_internal_value(self, data: Any) -> float:
+        value = super().to_internal_value(data.replace(",", ".") if isinstance(data, str) else data)
+        if not math.isfinite(value):
+            self.fail("invalid")
+        return value

@@ -3,15 +3,14 @@
 from typing import Any
 
 from django.contrib import messages
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from core import outputs
-from core.access import run_access
+from core.access import finished_run_access, run_access
 from core.catalogues import SUBSTANCES
-from core.models import State
 from core.pages.refusals import refusal_as_message
 from core.problems import InputError, Problem
 from core.results import result_files, results_for
@@ -25,9 +24,7 @@ from emissions.scenarios.marks import MarksForm, mark_scenarios, marks_of
 
 
 def scenarios(request: HttpRequest, run_id: int) -> HttpResponse:
-    run, access = run_access(request, run_id)
-    if run.state != State.DONE:
-        raise Http404("This run has no results.")
+    run, access = finished_run_access(request, run_id)
     results = results_for(run, access.sees_households)
     context: dict[str, Any] = {"access": access, "run": run}
     if results.has(outputs.SCENARIOS):

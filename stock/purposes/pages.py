@@ -1,12 +1,11 @@
 """Wood by purpose under each split, side by side."""
 
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from core import outputs
-from core.access import run_access
+from core.access import finished_run_access
 from core.catalogues import ALL
-from core.models import State
 from core.panels import main_year
 from core.results import result_files, results_for
 from stock.purposes import tables
@@ -14,9 +13,7 @@ from stock.purposes.panel import MOST_DRAWN
 
 
 def purposes(request: HttpRequest, run_id: int) -> HttpResponse:
-    run, access = run_access(request, run_id)
-    if run.state != State.DONE:
-        raise Http404("This run has no results.")
+    run, access = finished_run_access(request, run_id)
     results = results_for(run, access.sees_households)
     years = {str(year): year for year in tables.survey_years(results)}
     context: dict[str, object] = {"access": access, "run": run, "years": list(years.values())}

@@ -1,6 +1,5 @@
 """What people send about back-checks. Pages and API check it with the same serializers."""
 
-import math
 from typing import Any
 
 from django.shortcuts import get_object_or_404
@@ -8,7 +7,7 @@ from rest_framework import serializers
 
 from core.access import Access
 from core.actions.people import find_user
-from core.api.inputs import Input
+from core.api.inputs import Input, TypedNumber
 from core.problems import InputError, Problem
 from surveys.actions import backchecks
 from surveys.actions.backcheck_forms import make_short_form, set_purpose
@@ -17,15 +16,9 @@ from surveys.models import BackCheck, Purpose, Questionnaire
 from surveys.models.backcheck import BackCheckState
 
 
-class Percent(serializers.FloatField):
+class Percent(TypedNumber):
     def __init__(self, **more: Any) -> None:
         super().__init__(min_value=0, max_value=100, **more)
-
-    def to_internal_value(self, data: Any) -> float:
-        value = super().to_internal_value(data.replace(",", ".") if isinstance(data, str) else data)
-        if not math.isfinite(value):
-            self.fail("invalid")
-        return value
 
 
 def _questionnaire_field(about: str) -> serializers.IntegerField:

@@ -1,6 +1,5 @@
 """What people send about cases. Pages and API check it with the same serializers."""
 
-import math
 from typing import Any
 
 from django.contrib.auth.models import User
@@ -10,7 +9,7 @@ from rest_framework import serializers
 
 from core.access import Access
 from core.actions.people import find_user
-from core.api.inputs import Input
+from core.api.inputs import Input, TypedNumber
 from core.problems import InputError, Problem, listing
 from core.studyfile.bundle import base_name
 from core.tables.personal import Declaration
@@ -22,15 +21,9 @@ from surveys.models import Case, Outcome
 from surveys.models.states import MOVES
 
 
-class Degrees(serializers.FloatField):
+class Degrees(TypedNumber):
     def __init__(self, most: int) -> None:
         super().__init__(min_value=-most, max_value=most, required=False, allow_null=True)
-
-    def to_internal_value(self, data: Any) -> float:
-        value = super().to_internal_value(data.replace(",", ".") if isinstance(data, str) else data)
-        if not math.isfinite(value):
-            self.fail("invalid")
-        return value
 
 
 def _text(about: str = "", **more: Any) -> serializers.CharField:

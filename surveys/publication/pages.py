@@ -1,21 +1,18 @@
 """The page of a run's publication tables."""
 
-from django.http import Http404, HttpRequest, HttpResponseBase
+from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import render
 
 from core import downloads, outputs
-from core.access import run_access
+from core.access import finished_run_access
 from core.actions import audit
-from core.models import State
 from core.results import open_result, results_for
 from surveys.publication.layout import layouts
 
 
 def tables(request: HttpRequest, run_id: int) -> HttpResponseBase:
     """With `public`, a statistician gets them as a compiler does, ready to publish. `xlsx` downloads them."""
-    run, access = run_access(request, run_id)
-    if run.state != State.DONE:
-        raise Http404("This run has no results.")
+    run, access = finished_run_access(request, run_id)
     is_whole = access.sees_households and "public" not in request.GET
     found = layouts(results_for(run, is_whole))
     if found and "xlsx" in request.GET:
