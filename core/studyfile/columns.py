@@ -43,7 +43,8 @@ _FIGURES = _known(
     "source source_url",
 )
 _FACTORS = _known(
-    "appliance class technology lower upper notation first_year last_year firing condensables",
+    "appliance class technology lower upper notation first_year last_year firing condensables "
+    "installed_from installed_to",
     "fuel pollutant value unit nfr source",
 )
 KNOWN = {
@@ -76,6 +77,7 @@ KNOWN = {
     "fuel_squares": _known("point_sources smoke_control dwellings", "x y fuel amount unit"),
     "temperatures": _known("region", "date temperature_c"),
     "profiles": _known("day", "purpose hour weight source"),
+    "boilers": _known("", "boiler kind rated_mw fuel hours"),  # its reader warns of other columns itself
     "plants": _known("fuel technology energy_tj product_t annex_fuel", "year nfr"),
     "facilities": _known("fuel technology energy_tj product_t", "year nfr facility pollutant emission_kg"),
 }
