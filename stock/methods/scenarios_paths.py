@@ -17,7 +17,7 @@ import pandas as pd
 from core.arrays import Floats, Ints, Texts
 from core.problems import InputError, Problem, suggestion
 from core.studyfile.sections.scenarios import BASELINE, Scenarios
-from core.tables.names import label_key
+from core.tables.names import code, label_key
 from core.tables.table import Table
 from core.workspace import Workspace
 
@@ -121,12 +121,13 @@ def _likely_meant(name: str, known: Collection[str]) -> str:
 
 
 def _letters_and_digits(name: str) -> str:
-    return re.sub(r"[\s_-]", "", name)
+    """Also of a name in full-width letters, or with marks around it. One of marks alone stays as it is."""
+    return code(name).replace("_", "") or name
 
 
 def _without_numbering(name: str) -> str:
     """So that plan A and plan B, or ban 2030 and ban 2035, count as two names."""
-    return _letters_and_digits(re.sub(r"\d|(?<![^\W_])\w(?![^\W_])", "", name))
+    return re.sub(r"\d|(?<![^\W_])\w(?![^\W_])|[\s_-]", "", name)
 
 
 def _is_slip(first: str, second: str) -> bool:

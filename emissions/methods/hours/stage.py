@@ -19,6 +19,7 @@ from emissions.methods.hours.temperatures import (
     read_temperatures,
     where,
 )
+from stock.methods.regions import refuse_respelt
 
 FEW_COLD_DAYS = 20  # in a year; an assumption
 
@@ -82,6 +83,7 @@ def _needed_series(workspace: Workspace, given: Temperatures, regions: list[str]
             )
         )
     if unused := [name for name in given.regions if name not in {ALL, *serving.values()}]:
+        refuse_respelt(given.file, unused, serving)
         workspace.warn(
             warnings.TEMPERATURE_REGIONS(
                 f"{given.file}: the run has no region {listing(unused)}, so those temperatures were not used."

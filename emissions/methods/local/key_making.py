@@ -19,6 +19,7 @@ from emissions.methods.local.protection import pooled_energy
 from emissions.methods.local.register import Register
 from emissions.methods.local.sources import ENERGY
 from stock.methods.pools import Pools
+from stock.methods.regions import refuse_respelt
 from stock.methods.survey_year import household_regions
 from surveys.methods.design import Design
 from surveys.methods.weighting import weighted_design
@@ -89,6 +90,7 @@ def _question_regions(
     known.discard(ALL)
     keys = set(map(label_key, known))
     strange = [name for name in regions if label_key(name) not in keys]
+    refuse_respelt(table.name, strange, known)
     if regions == [ALL] and len(known) > 1:
         text = f"{table.name} has no regions, so each region's emissions are spread over all its places."
         workspace.warn(grid_warnings.REGISTER_REGIONS_DIFFER(text))

@@ -89,6 +89,13 @@ def test_a_year_with_no_cold_day_has_no_hours():
         results.hours(2023)
 
 
+def test_a_region_that_lacks_its_hyphen_does_not_take_the_national_temperatures():
+    rows = pd.concat([YEAR, YEAR.assign(region="North East")])
+
+    with pytest.raises(InputError, match="Write North-East"):
+        run(activity=activity(regions=["North-East", "South"]), temperatures=rows)
+
+
 def test_a_region_without_temperatures_or_with_half_a_year_is_refused():
     regional, north = activity(regions=["North", "South"]), YEAR.assign(region="North")
     with pytest.raises(InputError, match="no temperatures for South"):

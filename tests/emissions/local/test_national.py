@@ -166,6 +166,14 @@ def test_with_no_survey_a_fuel_follows_the_main_heating_of_its_region():
     assert grid.emission_kg("PM2.5").toarray()[0] == approx([7.5 * 820, 45 * 740, 0])
 
 
+def test_a_region_with_a_stray_mark_is_refused_and_does_not_lose_its_emissions():
+    places = register("region,weight", (0, "North", 1), (1, "North.", 1), (2, "South", 1))
+
+    (problem,) = problems(NO_SURVEY, activity=ACTIVITY, buildings=places)
+
+    assert (problem.value, problem.remedy) == ("North.", "Write North.")
+
+
 def test_a_weight_spreads_and_what_has_no_place_is_shown():
     places = (
         register("region,weight", (0, "North", 0.1), (1, "North", 0.2), (2, "", 0.3), (9, "Norht", 1))

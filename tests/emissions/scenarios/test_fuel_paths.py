@@ -167,6 +167,13 @@ def test_names_that_are_alike_by_design_are_two_scenarios(names):
     assert list(study.load("scenarios")["scenario"].unique()) == ["baseline", *names]
 
 
+@pytest.mark.parametrize("name", ["\uff42\uff41\uff53\uff45line", "**baseline**", "(baseline)"])
+def test_a_name_in_other_letters_or_with_marks_around_it_begins_no_new_scenario(name):
+    (problem,) = problems(PLAIN, activity=ACTIVITY, fuel_paths=f"{HEAD}{name},2030,coal,0.5")
+
+    assert (problem.row, problem.column) == (2, "scenario") and "Did you mean baseline?" in problem.remedy
+
+
 def test_listed_names_are_the_only_new_ones():
     listed, paths = 'scenarios.paths_only = ["low", "slow"]', "low,2030,coal,0.1\nslow,2030,coal,0.9"
     assert energy(projected(paths, listed), "coal", 2030, scenario="slow") == approx([126])
