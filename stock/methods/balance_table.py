@@ -1,5 +1,7 @@
 """The households' part of an energy balance, from a table of our own or from Eurostat."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -16,6 +18,31 @@ from stock.methods.regions import read_regions, refuse_totals_among_regions
 
 REQUIRED = ("year", "fuel", "energy_tj")
 UNIT_NAMES = {"terajoule": "TJ", "terajoules": "TJ", "gigawatt hours": "GWH", "gigawatt-hour": "GWH"}
+# One calorific value cannot serve a whole line such as wood, so a balance is never converted.
+NOT_ENERGY = (
+    "This is a mass or a volume, and a balance must be in energy.",
+    "Multiply it by the fuel's net calorific value, and give it in TJ. Or add it as ready-made activity, "
+    "which converts tonnes and cubic metres by the study's fuel figures.",
+)
+_WORD = r"(?<![^\W\d_])(?:{})(?![^\W_])"  # a digit may come before it, as in 1000t
+_AMOUNT = re.compile(
+    _WORD.format(
+        r"k?t|(?-i:Mt|Gg)|kg|(?:kilo|mega)?ton(?:s|n|ne[sn]?|ni[a]?)?|[kmns]?m\^?[3³]|[mb]cm|cubic|lit(?:re|er)s?"
+        r"|тонн|м[3³]|т"
+    ),
+    re.IGNORECASE,
+)
+_ENERGY = re.compile(_WORD.format(r"[mgtp]j|[kmgt]wh|[km]?toe|\w*joules?|equivalents?"), re.IGNORECASE)
+
+
+def names_energy(text: str) -> bool:
+    """Whether a header or a cell names a unit of energy, as "Gas, TJ" and "tonnes of oil equivalent" do."""
+    return bool(_ENERGY.search(text))
+
+
+def names_mass_or_volume(text: str) -> bool:
+    """Whether a header or a cell such as "Firewood, 1000 m3" names such a unit, and none of energy."""
+    return bool(_AMOUNT.search(text)) and not names_energy(text)
 
 
 def read_balance(workspace: Workspace) -> pd.DataFrame:
@@ -95,6 +122,8 @@ def _refuse_lacking_regions(table: Table, rows: pd.DataFrame) -> None:
 
 def _in_tj(table: Table) -> Floats:
     """The figures of a statistics office's JSON-stat or PC-Axis file, which states their unit."""
+    table.refuse([names_mass_or_volume(text) for text in table.text("unit")], "unit", *NOT_ENERGY)
+    table.check()
     units = table.codes("unit", {unit: unit for unit in TJ_PER_UNIT} | UNIT_NAMES)
     tj_per_unit = [TJ_PER_UNIT.get(unit, np.nan) for unit in units]
     return np.asarray(table.numbers(eurostat.VALUE, minimum=0) * tj_per_unit)

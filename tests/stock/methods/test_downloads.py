@@ -7,7 +7,7 @@ from pytest import approx
 
 from core.problems import InputError
 from core.workspace import Workspace
-from stock.methods.balance_table import read_balance
+from stock.methods.balance_table import names_mass_or_volume, read_balance
 from stock.methods.degree_days import read_degree_days
 from tests.stock.methods.test_series import SETTINGS, SURVEY, series
 from tests.studies import bundle, computed, warned
@@ -109,8 +109,26 @@ def test_a_fuel_that_is_not_in_net_energy_is_named():
 def test_a_national_table_is_read_in_the_unit_that_it_states():
     px = 'UNITS="GWh";STUB="Fuel";HEADING="Time";VALUES("Fuel")="Wood";VALUES("Time")="2000";DATA=10;'
     assert line(px, "wood")[0] == {0: 36}
-    with pytest.raises(InputError, match="1000 m3"):
+    with pytest.raises(InputError, match=r"1000 m3.*net calorific value"):
         line(px.replace("GWh", "1000 m3"), "wood")
+
+
+def test_a_mass_or_a_volume_is_told_from_energy_by_its_words():
+    amounts = [
+        "t",
+        "Coal (kt)",
+        "1000t",
+        "Mt",
+        "Tonnes",
+        "THS_T",
+        "tuh m³",
+        "Gas, mcm",
+        "cubic metres",
+        "тыс. т",
+    ]
+    others = ["TJ", "ktoe", "1000 tonnes of oil equivalent", "TJ, from m3", "Peat", "Total", "MT", "Wood"]
+
+    assert list(filter(names_mass_or_volume, amounts + others)) == amounts
 
 
 DAYS = [600, 500, 400, 300, 100, 0, 0, 0, 100, 300, 400, 500]  # 3,200 in all
