@@ -14,6 +14,8 @@ from dataclasses import dataclass
 
 from core import warnings
 from core.own_classes import in_use, label_of
+from core.studyfile.sections import FuelFigures
+from core.studyfile.sections.scenarios import OTHER_HEATING
 from core.warnings.kinds import OTHER, RunWarning
 
 _SPOILING = (
@@ -40,9 +42,19 @@ _KIND_OF = {kind.code: kind for kind in warnings.KINDS}
 # These topics name appliances and fuels from the catalogue. The others quote a user's file, word for word.
 _NAMING_CLASSES = {
     kind.code for topic in ("Stock, activity and scenarios", "Emissions") for kind in warnings.BY_TOPIC[topic]
+} | {
+    warnings.FUEL_FIGURES_ASSUMED.code,
+    warnings.AMOUNTS_OF_OTHER_TYPES.code,
+    warnings.FUEL_SPREAD_OVER_ALL_PLACES.code,
+    warnings.MUNICIPALITIES_LACK_ENERGY.code,
+    warnings.ZERO_TAKEN_AS_REAL.code,
+    warnings.ZERO_NOT_REPORTED.code,
+    warnings.PRODUCTS_LEFT_OUT.code,
 }
-# A word with an underscore that is no part of a key or a file's name, and is not in quotes.
-_CODE = re.compile(r"""(?<![\w."'=/-])[a-z0-9]+(?:_[a-z0-9]+)+(?![\w"'/-]|\.\w)""")
+# A code that does not read as its label, is no part of a key or a file's name, and is not in quotes.
+_CODE = re.compile(r"""(?<![\w."'=/-])(?:[a-z0-9]+(?:_[a-z0-9]+)+|lpg|unknown(?= with ))(?![\w"'/-]|\.\w)""")
+_FUEL_FIGURE = re.compile(r"\bfuels\.(\w+)\.(\w+) = (\w+(?:\.\d+)?)")
+_EFFICIENCY = re.compile(r"\befficiencies\.(\w+) = (\d+(?:\.\d+)?)")
 
 
 @dataclass(frozen=True)
@@ -93,15 +105,25 @@ def _rank(group: WarningGroup) -> tuple[bool, bool, float, bool]:
 
 
 def with_labels(warning: RunWarning) -> str:
-    """Its text with "open fireplace" for open_fireplace."""
+    """Its text with "open fireplace" for open_fireplace, and with assumed figures under their titles."""
     if warning.code not in _NAMING_CLASSES:
         return warning.text
     catalogue = in_use()
+    codes = {*catalogue.appliances, *catalogue.fuels, OTHER_HEATING}
+    text = _FUEL_FIGURE.sub(_fuel_figure, warning.text)
+    text = _EFFICIENCY.sub(lambda found: f"{_in_sentence(found[1])} ({found[2]})", text)
+    return _CODE.sub(lambda found: _in_sentence(found[0]) if found[0] in codes else found[0], text)
 
-    def worded(found: re.Match[str]) -> str:
-        code = found[0]
-        if code in catalogue.own_labels:
-            return label_of(code)
-        return label_of(code).lower() if code in catalogue.appliances or code in catalogue.fuels else code
 
-    return _CODE.sub(worded, warning.text)
+def _fuel_figure(found: re.Match[str]) -> str:
+    fuel, name, value = found.groups()
+    field = FuelFigures.model_fields.get(name)
+    if field is None or not field.title:
+        return found[0]
+    return f"{_in_sentence(fuel)} ({field.title[0].lower()}{field.title[1:]}: {value.replace('_', ' ')})"
+
+
+def _in_sentence(code: str) -> str:
+    """A study's own label keeps its capitals, and so does LPG."""
+    label = label_of(code)
+    return label if code in in_use().own_labels or label.isupper() else label.lower()

@@ -45,6 +45,16 @@ def test_codes_become_labels_but_keys_and_quotations_stay():
     assert with_labels(warnings.RULE_VALUE_UNSEEN(text)) == text
 
 
+def test_assumed_figures_are_shown_under_their_titles():
+    figures = warnings.FUEL_FIGURES_ASSUMED("fuels.wood_pellets.moisture = 8, fuels.lpg.cylinder_kg = 10.5.")
+    efficiency = warnings.EFFICIENCIES_ASSUMED("efficiencies.open_fireplace = 0.15.")
+    pairs = warnings.AMOUNTS_OF_OTHER_TYPES("unknown with lpg, whose year is unknown.")
+
+    assert with_labels(figures) == "wood pellets (moisture, % of wet mass: 8), LPG (cylinder, kg: 10.5)."
+    assert with_labels(efficiency) == "open fireplace (0.15)."
+    assert with_labels(pairs) == "unknown appliance with LPG, whose year is unknown."
+
+
 def test_a_share_that_may_be_of_a_few_households_is_kept_from_compilers(db):
     rows = village.FILES["appliances.csv"].replace("4,open_fireplace", "4,pellet_stove")
     run = village.finish(start_run(study=village.create({"appliances.csv": rows}), user=None))
