@@ -118,7 +118,10 @@ class Workspace:
         return self.load(name)["value"].to_numpy(dtype=float).reshape(-1, columns)
 
     def warn(self, text: str) -> None:
-        if text not in self.warnings:
+        if text in self.warnings:
+            place = self.warnings.index(text)
+            (self.warnings[place],) = warnings.distinct([self.warnings[place], text])
+        else:
             self.warnings.append(warnings.coded(text))
 
     def progress(self, fraction: float, doing: str) -> None:

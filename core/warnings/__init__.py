@@ -28,6 +28,7 @@ from core.warnings.hours import *
 from core.warnings.kinds import RunWarning as RunWarning
 from core.warnings.kinds import WarningKind as WarningKind
 from core.warnings.kinds import coded as coded
+from core.warnings.kinds import distinct as distinct
 from core.warnings.kinds import reworded as reworded
 from core.warnings.published import *
 from core.warnings.stock import *

@@ -67,8 +67,10 @@ CONDENSABLES_MISSTATED = WarningKind(
 )
 FACTORS_FALL_BACK = WarningKind(
     "factors_fall_back",
-    "Some appliances and fuels have no factor of their own, and take another's.",
+    "Some appliances and fuels have no factor of their own, and take another's. "
+    "The share is a mean over the pollutants.",
     "emissions.overlay",
+    private_share=True,
 )
 SO2_ABOVE_SULPHUR = WarningKind(
     "so2_above_sulphur", "A factor of SO2 was lowered to what the fuel's sulphur can give.", "fuels"

@@ -1,5 +1,6 @@
 """What a warning is, and what its kind is declared with."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -38,6 +39,19 @@ class RunWarning(str):
 
 def coded(text: str) -> RunWarning:
     return text if isinstance(text, RunWarning) else RunWarning(text)
+
+
+def distinct(found: Iterable[str]) -> list[RunWarning]:
+    """Each text once, in its first place and with its largest share.
+
+    A check of the input has no weights yet, so a stage may give the same warning again with its share.
+    """
+    by_text: dict[str, RunWarning] = {}
+    for warning in map(coded, found):
+        earlier = by_text.setdefault(warning.text, warning)
+        if warning.share is not None and (earlier.share is None or warning.share > earlier.share):
+            by_text[warning.text] = warning
+    return list(by_text.values())
 
 
 def reworded(warning: str, text: str) -> RunWarning:

@@ -225,8 +225,9 @@ NO_STOCK_MODEL = WarningKind(
 )
 FUEL_MIX_HELD = WarningKind(
     "fuel_mix_held",
-    "Years before the first survey have that survey's mix of fuels.",
+    "Years before the first survey have that survey's mix of fuels. The share is of the energy.",
     "activity.energy_balance",
+    private_share=True,
 )
 USE_JUMPS_BETWEEN_WAVES = WarningKind(
     "use_jumps_between_waves", "The energy of one appliance doubles or halves between two waves.", "waves"
@@ -302,7 +303,10 @@ REPLACEMENT_FUEL_ASSUMED = WarningKind(
     "scenarios",
 )
 EFFICIENCIES_ASSUMED = WarningKind(
-    "efficiencies_assumed", "The scenarios rest on assumed efficiencies.", "efficiencies"
+    "efficiencies_assumed",
+    "Heat passes between types at assumed efficiencies. The share is of the series' or a scenario's energy.",
+    "efficiencies",
+    private_share=True,
 )
 TOO_FEW_TO_SCRAP = WarningKind(
     "too_few_to_scrap",

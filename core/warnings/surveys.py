@@ -180,7 +180,11 @@ MOISTURE_UNUSED = WarningKind(
     "moisture_unused", "A moisture is given for a fuel that is not wood.", "appliances.file"
 )
 FUEL_FIGURES_ASSUMED = WarningKind(
-    "fuel_figures_assumed", "Energy rests on assumed figures of fuels.", "fuels", public=True
+    "fuel_figures_assumed",
+    "Energy rests on assumed figures of fuels. The share is of a survey's or a table's energy.",
+    "fuels",
+    public=True,
+    private_share=True,
 )
 TOTALS_SHARED_OUT = WarningKind(
     "totals_shared_out",

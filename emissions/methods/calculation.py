@@ -2,7 +2,6 @@
 
 from itertools import pairwise
 
-import numpy as np
 import pandas as pd
 
 from core import outputs, warnings
@@ -14,7 +13,7 @@ from emissions.methods import factor_warnings, fallbacks
 from emissions.methods.applied import AppliedFactors
 from emissions.methods.factor_files import study_sets
 from emissions.methods.factor_names import UNSIZED
-from emissions.methods.factor_warnings import pairs_of
+from emissions.methods.factor_warnings import FactorUse, pairs_of
 from emissions.methods.inventory import Inventory
 from emissions.methods.particle_sizes import MOVED, SIZES
 
@@ -62,9 +61,10 @@ def calculate_emissions(workspace: Workspace) -> None:
     objections = flagged(workspace, with_parts) + factor_warnings.of_vintages(workspace, vintages)
     if objections:
         workspace.save(outputs.OBJECTIONS_TO_FACTORS, pd.DataFrame({"text": objections}))
-    _report_choices(workspace, burnt, used[used["pollutant"].isin(reported(workspace.settings))])
+    use = FactorUse.of(burnt, reported(workspace.settings))
+    _report_choices(workspace, burnt, used[used["pollutant"].isin(use.pollutants)], use)
     _report_settings(workspace, with_parts)
-    for warning in factor_warnings.of_factors(workspace, with_parts):
+    for warning in factor_warnings.of_factors(workspace, with_parts, use):
         workspace.warn(warning)
 
 
@@ -83,14 +83,7 @@ def flagged(workspace: Workspace, used: pd.DataFrame) -> list[str]:
     return objections
 
 
-def _share_touched(burnt: pd.DataFrame, used: pd.DataFrame, touched: "pd.Series[bool]") -> float:
-    """The share of the energy that takes the touched factors, as a mean over all pollutants."""
-    energy_tj = np.bincount(burnt["table"], burnt["energy_tj"])
-    tables = used.loc[touched, ["table", "pollutant"]].drop_duplicates()["table"]
-    return float(energy_tj[tables].sum() / (energy_tj.sum() * used["pollutant"].nunique() or 1))
-
-
-def _report_choices(workspace: Workspace, burnt: pd.DataFrame, used: pd.DataFrame) -> None:
+def _report_choices(workspace: Workspace, burnt: pd.DataFrame, used: pd.DataFrame, use: FactorUse) -> None:
     settings = workspace.settings.emissions
     fallen = burnt[burnt["table"].isin(used["table"][fallbacks.marked(used, fallbacks.TIER_1)])]
     if len(fallen):
@@ -118,7 +111,7 @@ def _report_choices(workspace: Workspace, burnt: pd.DataFrame, used: pd.DataFram
             warnings.FACTORS_MISSING(
                 f"Some fuels have no factor for {listing(lacking, 25)}. Those rows are NE, and the "
                 "summary gives the share of energy that each total leaves out.",
-                share=_share_touched(burnt, used, used["notation"] == "NE"),
+                share=use.share(used[used["notation"] == "NE"]),
             )
         )
     unbounded = used["value"].notna() & ~used["value"].between(used["lower"], used["upper"])
@@ -128,7 +121,7 @@ def _report_choices(workspace: Workspace, burnt: pd.DataFrame, used: pd.DataFram
                 f"Some factors for {listing(used['pollutant'][unbounded].unique(), 25)} have no usable "
                 f"bounds. They are assumed to lie within {settings.assumed_range:g} times their value, "
                 "either way (emissions.assumed_range).",
-                share=_share_touched(burnt, used, unbounded),
+                share=use.share(used[unbounded]),
             )
         )
     if len(moved := used[used["factor_note"].str.contains(MOVED)]):

@@ -1,12 +1,13 @@
 """What a reader must know of the factors that were applied: fallbacks, sulphur, condensables and vintages."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from core import outputs, warnings
-from core.arrays import divide
+from core.arrays import Floats, divide
 from core.catalogues import PARTICLES
 from core.problems import listing
 from core.warnings.kinds import RunWarning, reworded
@@ -25,37 +26,61 @@ IN_WORDS = {
 }
 
 
+@dataclass(frozen=True)
+class FactorUse:
+    """The energy that takes each table of applied factors, and the pollutants that the run reports."""
+
+    energy_tj: Floats
+    pollutants: list[str]
+
+    @classmethod
+    def of(cls, burnt: pd.DataFrame, pollutants: list[str]) -> "FactorUse":
+        return cls(np.asarray(np.bincount(burnt["table"], burnt["energy_tj"]), dtype=float), pollutants)
+
+    def share(self, factors: pd.DataFrame) -> float:
+        """The share of the energy that takes these rows of applied factors, as a mean over the pollutants.
+
+        The parts of a mean over years of installation have no table. That mean counts for them.
+        """
+        rows = factors.loc[factors["pollutant"].isin(self.pollutants), ["table", "pollutant"]]
+        tables = rows.dropna().drop_duplicates()["table"].to_numpy(dtype=int)
+        return float(self.energy_tj[tables].sum() / (self.energy_tj.sum() * len(self.pollutants) or 1))
+
+
 def pairs_of(rows: pd.DataFrame) -> list[str]:
     return sorted(f"{appliance} with {fuel}" for appliance, fuel in rows[PAIR].drop_duplicates().to_numpy())
 
 
-def of_factors(workspace: Workspace, used: pd.DataFrame) -> list[RunWarning]:
+def of_factors(workspace: Workspace, used: pd.DataFrame, use: FactorUse) -> list[RunWarning]:
     """`used` has the applied factors of what is burnt."""
-    fallen = _fallbacks(workspace, used, f" {outputs.FACTOR_FALLBACKS.file_name} lists every fallback.")
+    fallen = _fallbacks(workspace, used, use, f" {outputs.FACTOR_FALLBACKS.file_name} lists every fallback.")
     return [*fallen, *_sulphur(used), *_condensables(workspace, used)]
 
 
-def of_scenarios(workspace: Workspace, used: pd.DataFrame) -> list[RunWarning]:
+def of_scenarios(workspace: Workspace, used: pd.DataFrame, use: FactorUse) -> list[RunWarning]:
     """Only what the inventory's own warnings have not said."""
     inventory = workspace.load(outputs.FACTORS_USED)
     keys = [*PAIR, "pollutant", "fallback", "condensables"]
     known = pd.MultiIndex.from_frame(used[keys]).isin(pd.MultiIndex.from_frame(inventory[keys]))
     new = used[~known]
-    found = [*_fallbacks(workspace, new), *_sulphur(new)]
+    found = [*_fallbacks(workspace, new, use), *_sulphur(new)]
     if new["pollutant"].isin(PARTICLES).any():
         found += _condensables(workspace, used)
     return [reworded(each, f"In the scenarios: {each}") for each in found]
 
 
 def of_local_factors(workspace: Workspace, used: pd.DataFrame) -> list[RunWarning]:
-    fallen = _fallbacks(workspace, used, f" {outputs.LOCAL_FACTORS.file_name} marks every fallback.")
+    """With no share, since the layers overlap and have no common total."""
+    fallen = _fallbacks(workspace, used, None, f" {outputs.LOCAL_FACTORS.file_name} marks every fallback.")
     found = [*fallen, *_sulphur(used), *_condensables(workspace, used)]
     return [reworded(each, f"In the local figures: {each}") for each in found]
 
 
-def _fallbacks(workspace: Workspace, used: pd.DataFrame, ending: str = "") -> Iterator[RunWarning]:
+def _fallbacks(
+    workspace: Workspace, used: pd.DataFrame, use: FactorUse | None, ending: str = ""
+) -> Iterator[RunWarning]:
     """Tier 1 and sulphur have warnings of their own. What the national set never has is no news."""
-    layers, sentences = workspace.once(Layers), []
+    layers, sentences, named = workspace.once(Layers), [], []
     national = {fuel: layers.pollutants_of("overlay", fuel) for fuel in used["fuel"].unique()}
     for code, reason in fallbacks.REASONS.items():
         rows = used[fallbacks.marked(used, code)]
@@ -66,8 +91,10 @@ def _fallbacks(workspace: Workspace, used: pd.DataFrame, ending: str = "") -> It
             rows = rows[np.array(gaps, dtype=bool)]
         if len(rows) and code not in (fallbacks.TIER_1, fallbacks.SULPHUR):
             sentences.append(f"{reason}: {listing(pairs_of(rows))}.")
+            named.append(rows)
     if sentences:
-        yield warnings.FACTORS_FALL_BACK(" ".join(sentences) + ending)
+        share = use.share(pd.concat(named)) if use else None
+        yield warnings.FACTORS_FALL_BACK(" ".join(sentences) + ending, share=share)
 
 
 def _sulphur(used: pd.DataFrame) -> Iterator[RunWarning]:

@@ -134,6 +134,7 @@ def _factors_of(workspace: Workspace, cells: pd.DataFrame) -> tuple[Factors, Int
     rows = pd.concat(parts, ignore_index=True)
     burnt = cells.assign(table=table)[cells["energy_tj"] != 0]
     used = rows.merge(burnt[["appliance", "fuel", "table"]].drop_duplicates())
-    for warning in factor_warnings.of_scenarios(workspace, used):
+    use = factor_warnings.FactorUse.of(burnt, list(SUBSTANCES))
+    for warning in factor_warnings.of_scenarios(workspace, used, use):
         workspace.warn(warning)
     return Factors(rows, draws, workspace.catalogue), table

@@ -15,6 +15,10 @@ def assumed_efficiencies(
     settings: Settings, appliances: Iterable[str], catalogue: Catalogue = CATALOGUE
 ) -> list[str]:
     """Those of these that come from neither the study nor a publication, as `key = value` for a warning."""
+    assumed = with_assumed_efficiency(settings, appliances, catalogue)
+    return [f"efficiencies.{name} = {catalogue.efficiencies[name].value:g}" for name in assumed]
+
+
+def with_assumed_efficiency(settings: Settings, appliances: Iterable[str], catalogue: Catalogue) -> list[str]:
     defaults = sorted(set(appliances) - set(settings.efficiencies))
-    figures = catalogue.efficiencies
-    return [f"efficiencies.{a} = {figures[a].value:g}" for a in defaults if figures[a].assumed]
+    return [name for name in defaults if catalogue.efficiencies[name].assumed]

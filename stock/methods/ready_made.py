@@ -44,7 +44,8 @@ def read_ready_made(workspace: Workspace) -> pd.DataFrame:
         "fuel": table.codes("fuel", workspace.catalogue.spellings(workspace.catalogue.fuels)),
         "purpose": np.where(purposes == "", "unsplit", purposes).astype(object),
     }
-    energy_tj, se, converted = _energy_tj(workspace, table, keys["fuel"])
+    series = workspace.settings.study.series
+    energy_tj, se, converted = _energy_tj(workspace, table, keys["fuel"], np.isin(years, series or years))
     table.check()
     table.unique("cell", years, *keys.values(), column="year")
     refuse_totals_among_regions(table, keys["region"], years, keys["appliance"], keys["fuel"])
@@ -52,7 +53,6 @@ def read_ready_made(workspace: Workspace) -> pd.DataFrame:
     rows = pd.DataFrame(
         {"year": years.astype(int), **keys, "energy_tj": energy_tj, "given_se": np.nan_to_num(se)}
     ).assign(converted=converted)
-    series = workspace.settings.study.series
     inside = rows["year"].isin(series or rows["year"])
     if not inside.any():
         remedy = "Add rows, or change study.year or study.years."
@@ -76,10 +76,12 @@ def read_ready_made(workspace: Workspace) -> pd.DataFrame:
     return rows[inside]
 
 
-def _energy_tj(workspace: Workspace, table: Table, fuels: Texts) -> tuple[Floats, Floats, Mask]:
+def _energy_tj(
+    workspace: Workspace, table: Table, fuels: Texts, reported: Mask
+) -> tuple[Floats, Floats, Mask]:
     """Each row's energy, its standard error, and whether a calorific value made them.
 
-    `se` has the row's unit.
+    `se` has the row's unit. `reported` marks the rows of the study's years.
     """
     in_amounts = table.has("amount")
     energy_tj = table.numbers("energy_tj", required=not in_amounts, minimum=0, maximum=MOST_TJ)
@@ -95,7 +97,7 @@ def _energy_tj(workspace: Workspace, table: Table, fuels: Texts) -> tuple[Floats
     table.refuse(measured != np.isnan(energy_tj), "amount", message, "Give one of the two.")
     table.refuse(measured & (units == ""), "unit", "The amount has no unit.", "Fill it in.")
     table.check()
-    tj_per_unit = np.ones(len(fuels))
+    tj_per_unit, assumed = np.ones(len(fuels)), np.zeros(len(fuels), dtype=bool)
     converters = {
         fuel: Converter(
             fuel, workspace.settings.fuels.get(fuel, FuelFigures()), catalogue=workspace.catalogue
@@ -108,10 +110,12 @@ def _energy_tj(workspace: Workspace, table: Table, fuels: Texts) -> tuple[Floats
         converted[rows] = unit not in GJ_PER
         try:
             tj_per_unit[rows] = times * converters[fuel].gj_per_unit(unit, "", np.full(1, np.nan)) / 1000
+            assumed[rows] = converters[fuel].assumes(unit, "", np.full(1, np.nan))
         except UnitError as error:
             table.refuse(rows, "unit", *error.args)
-    report_assumed(converters.values(), workspace.warn)
     energy_tj = np.where(measured, amount * tj_per_unit, energy_tj)
+    share = energy_tj[reported & assumed].sum() / (energy_tj[reported].sum() or 1)
+    report_assumed(converters.values(), workspace.warn, share)
     table.refuse(energy_tj > MOST_TJ, "amount", "This is more than the world uses.", "Check the unit.")
     return energy_tj, se * tj_per_unit, converted
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from core import outputs, warnings
-from core.arrays import Floats, Ints, spans
+from core.arrays import Floats, Ints, divide, spans
 from core.moved import deprecated_names
 from core.problems import InputError, Problem, listing
 from core.studyfile.schema import Settings
@@ -14,7 +14,7 @@ from core.studyfile.sections import Lifetime
 from core.studyfile.sections.scenarios import BASELINE, OTHER_HEATING, SalesPoint, Scenarios
 from core.workspace import Workspace
 from stock.methods.cohorts import Cohorts
-from stock.methods.efficiencies import assumed_efficiencies
+from stock.methods.efficiencies import assumed_efficiencies, with_assumed_efficiency
 from stock.methods.model import fitted_stocks
 from stock.methods.scenarios_ages import save_ages
 from stock.methods.scenarios_fuels import on_paths, save_courses
@@ -225,6 +225,7 @@ def _heats(
     modelled_heats = {name: projector.useful_heat(modelled_tj[name], other_tj[name]) for name in outlooks}
     save_ages(workspace, projector, outlooks, modelled_heats, growth)
     _question_use(workspace, scenarios, projector, modelled_heats)
+    _question_efficiencies(workspace, scenarios, projector, modelled_tj)
     return {name: projector.useful_heat(final_tj[name], other_tj[name]) for name in outlooks}
 
 
@@ -253,7 +254,7 @@ def _question_use(
             )
         )
     replacing = [*scenarios.scrappage, *scenarios.bans]
-    successors = {name for each in replacing for name in each.replaced_by} - {OTHER_HEATING}
+    successors = _successors(scenarios)
     idle = sorted(name for name in successors if not base_tj[place_of[name]])
     if new := [f"{name} ({projector.uses.main_fuel(name)})" for name in idle]:
         workspace.warn(
@@ -277,9 +278,27 @@ def _question_use(
                 share=share,
             )
         )
-    if assumed := assumed_efficiencies(workspace.settings, targets | successors, workspace.catalogue):
-        workspace.warn(
-            warnings.EFFICIENCIES_ASSUMED(
-                f"The scenarios rest on assumed efficiencies: {listing(assumed, 16)}."
-            )
-        )
+
+
+def _question_efficiencies(
+    workspace: Workspace, scenarios: Scenarios, projector: Projector, modelled_tj: dict[str, Floats]
+) -> None:
+    """The share is of the scenario that has the largest, over the years after the base year."""
+    named = {name for _, name in _targets(scenarios)} | _successors(scenarios)
+    assumed = assumed_efficiencies(workspace.settings, named, workspace.catalogue)
+    if not assumed:
+        return
+    types = with_assumed_efficiency(workspace.settings, named, workspace.catalogue)
+    grown = projector.growth_factors(scenarios.heat_growth or 0)
+    unmeasured_tj = projector.energy(projector.unmeasured)[0] * grown
+    shares = [
+        float(divide(projector.passed_tj(unmeasured_tj, own_tj, types), own_tj[1:].sum(), 0))
+        for own_tj in modelled_tj.values()
+    ]
+    text = f"The scenarios rest on assumed efficiencies: {listing(assumed, 16)}."
+    workspace.warn(warnings.EFFICIENCIES_ASSUMED(text, share=max(shares)))
+
+
+def _successors(scenarios: Scenarios) -> set[str]:
+    replacing = [*scenarios.scrappage, *scenarios.bans]
+    return {name for each in replacing for name in each.replaced_by} - {OTHER_HEATING}

@@ -103,6 +103,19 @@ class Projector:
         heat_tj[self.place_of[OTHER_HEATING]] = other_tj.sum(axis=(1, 2, 3))
         return np.asarray(heat_tj)
 
+    def passed_tj(self, unmeasured_tj: Floats, fuel_tj: Floats, types: list[str]) -> float:
+        """The fuel of all years that gives heat which measures have moved to these types, or from them.
+
+        Both arrays are as `energy` gives the fuel. What a type burns beyond the unmeasured outlook has come
+        from the types that burn less, in proportion to the heat that each has lost.
+        """
+        change_tj = (fuel_tj - unmeasured_tj)[:, :, IS_HEAT].sum(axis=(2, 3))
+        efficiency = np.array([self.uses.efficiency.get(name, 0) for name in self.place_of])
+        gained_tj, lost_heat_tj = np.maximum(change_tj, 0), np.maximum(-change_tj, 0) * efficiency
+        is_listed = np.isin(list(self.place_of), types)
+        from_listed = divide(lost_heat_tj[:, is_listed].sum(axis=1), lost_heat_tj.sum(axis=1), 0)
+        return float((gained_tj * np.where(is_listed, 1, from_listed[:, None])).sum())
+
     def energy(self, outlook: Outlook) -> tuple[Floats, Floats]:
         """The fuel, and the useful heat that other heating has taken over, with no growth of heat.
 

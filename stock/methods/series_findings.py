@@ -4,18 +4,18 @@ import numpy as np
 import pandas as pd
 
 from core import outputs, warnings
-from core.arrays import Floats, divide, interpolating
-from core.catalogues import ALL
+from core.arrays import Floats, Mask, divide, interpolating
+from core.catalogues import ALL, PURPOSES
 from core.problems import listing
 from core.workspace import Workspace
 from stock.methods.activity import Activity
 from stock.methods.degree_days import weather_ratios
-from stock.methods.efficiencies import assumed_efficiencies
+from stock.methods.efficiencies import assumed_efficiencies, with_assumed_efficiency
 from stock.methods.reconciling import Reconciled
 from stock.methods.replacement import OWNER_SHARES
 from stock.methods.surveyed import Surveyed
 from stock.methods.use_index import question_index
-from stock.methods.uses import Uses
+from stock.methods.uses import IS_HEAT, Uses
 
 NOTABLE_CHANGE = 2  # times, in the energy of one appliance from a wave to the next
 NOTABLE_SCALE = 0.05
@@ -98,18 +98,42 @@ def report(
         text = f"These have no stock model, so their {how}: {listing(held, 16)}."
         share = cells["energy_tj"][cells["held_constant"]].sum() / (cells["energy_tj"].sum() or 1)
         workspace.warn(warnings.NO_STOCK_MODEL(text, share=share))
+    reported = years[np.isin(years, workspace.settings.study.series or years)]
+    yearly_tj = np.bincount(cells["year"], cells["energy_tj"])
+    total_tj = yearly_tj[reported].sum() or 1
+    with_held_mix = reported[reported != waves[0] if len(waves) == 1 else reported < waves[0]]
     which = "Every year" if len(waves) == 1 else f"Every year up to {waves[0]}"
     workspace.warn(
         warnings.FUEL_MIX_HELD(
             f"{which} has the fuel mix of the {waves[0]} survey, which cannot see fuels given up before it. "
-            "An energy balance or ready-made activity can fill those in."
+            "An energy balance or ready-made activity can fill those in.",
+            share=yearly_tj[with_held_mix].sum() / total_tj,
         )
     )
     replacing = [name for family in counts.families if len(family) > 1 for name in family]
     assumed = assumed_efficiencies(workspace.settings, replacing, workspace.catalogue)
     if assumed and workspace.settings.activity.series == "homes":
         text = f"Heat passes from one type to another at assumed efficiencies: {listing(assumed, 16)}."
-        workspace.warn(warnings.EFFICIENCIES_ASSUMED(text))
+        types = with_assumed_efficiency(workspace.settings, replacing, workspace.catalogue)
+        passed_tj = cells["energy_tj"].to_numpy() * _has_passed(cells, surveyed.cells, types)
+        share = np.bincount(cells["year"], passed_tj)[reported].sum() / total_tj
+        workspace.warn(warnings.EFFICIENCIES_ASSUMED(text, share=share))
+
+
+def _has_passed(cells: pd.DataFrame, surveyed: pd.DataFrame, types: list[str]) -> Mask:
+    """The cells of a series whose heat a survey found in another type, where either is one of `types`.
+
+    It is decided once for each surveyed cell and type, since a series can have millions of cells.
+    """
+    present = pd.Categorical(cells["appliance"])
+    former, latter = (
+        surveyed["appliance"].to_numpy(dtype=str)[:, None],
+        present.categories.to_numpy(dtype=str),
+    )
+    is_heat = surveyed["purpose"].isin(np.array(list(PURPOSES))[IS_HEAT]).to_numpy()[:, None]
+    passes = is_heat & (former != latter) & (np.isin(former, types) | np.isin(latter, types))
+    source = cells["source"].to_numpy()  # it is -1 for a use that no survey saw
+    return np.asarray(passes[source, present.codes] & (source >= 0))
 
 
 def _report_uses(workspace: Workspace, counts: Reconciled, uses: Uses, cells: pd.DataFrame) -> None:

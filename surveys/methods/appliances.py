@@ -33,10 +33,17 @@ def read_appliances(workspace: Workspace) -> pd.DataFrame:
 
     A respondent with a weight of zero has no rows, so it is never a donor and never helps to fill a cell.
     """
-    return workspace.once(_read_appliances).copy(deep=False)
+    rows, _ = workspace.once(_read_appliances)
+    return rows.copy(deep=False)
 
 
-def _read_appliances(workspace: Workspace) -> pd.DataFrame:
+def report_assumed_share(workspace: Workspace, share: float) -> None:
+    """The warning that reading the table gave, now that weights tell how much rests on `assumed` rows."""
+    _, converters = workspace.once(_read_appliances)
+    report_assumed(converters, workspace.warn, share)
+
+
+def _read_appliances(workspace: Workspace) -> tuple[pd.DataFrame, list[Converter]]:
     settings = workspace.settings.appliances
     assert settings is not None
     households, ids = household_table(workspace)
@@ -56,6 +63,7 @@ def _read_appliances(workspace: Workspace) -> pd.DataFrame:
     table.refuse(
         (position < 0) & (owners != ""), "household_id", f"{households.name} has no such household.", remedy
     )
+    converters = _converters(workspace)
     rows = pd.DataFrame(
         {
             "row": table.rows,
@@ -67,7 +75,7 @@ def _read_appliances(workspace: Workspace) -> pd.DataFrame:
             "role": table.codes("role", ["main", "secondary"], required=False),
             "appliance_id": table.text("appliance_id"),
             "installed_year": table.numbers("installed_year", minimum=1500, maximum=2100, whole=True),
-            "energy_gj": _energy_gj(workspace, table, fuels),
+            **_energy(workspace, table, fuels, converters),
             "converted": ~np.isin(table.codes("unit", UNITS, required=False), list(GJ_PER)),
             **_shares(table),
         }
@@ -89,8 +97,9 @@ def _read_appliances(workspace: Workspace) -> pd.DataFrame:
     giving = (
         rows[(rows["total"] >= 0) & rows["energy_gj"].notna()].drop_duplicates("total").set_index("total")
     )
-    for name in ("species", "moisture"):
+    for name in ("species", "moisture", "assumed"):
         rows[name] = rows[name].mask(rows["total"].isin(giving.index), rows["total"].map(giving[name]))
+    rows["assumed"] = rows["assumed"].astype(bool)
 
     kept = responded[position]
     warn = workspace.warn
@@ -120,7 +129,8 @@ def _read_appliances(workspace: Workspace) -> pd.DataFrame:
         f"come to over {IMPLAUSIBLE_GJ:,} GJ a year. Check amount and unit",
         warn,
     )
-    return share_out(workspace, rows.take(np.flatnonzero(kept)).reset_index(drop=True), table.name)
+    rows = rows.take(np.flatnonzero(kept)).reset_index(drop=True)
+    return share_out(workspace, rows, table.name), list(converters.values())
 
 
 def given_table(workspace: Workspace) -> Table:
@@ -149,27 +159,10 @@ def _shares(table: Table) -> dict[str, Floats]:
     return shares
 
 
-def _energy_gj(workspace: Workspace, table: Table, fuels: Texts) -> Floats:
-    units = table.codes("unit", UNITS, required=False)
-    amount = table.numbers("amount", minimum=0, maximum=1e12, units=units)
-    table.refuse((amount > 0) & (table.text("unit") == ""), "unit", "The amount has no unit.", "Fill it in.")
-    species = table.codes("species", list(catalogues.SPECIES), required=False)
-    moisture = table.numbers("moisture", minimum=0, maximum=WETTEST, percent="points")
-    remedy = "Give it in per cent of the wet mass: 20, not 0.2."
-    table.refuse((moisture > 0) & (moisture < 1), "moisture", "This looks like a fraction.", remedy)
-    catalogue = workspace.catalogue
-    unused = ~np.isnan(moisture) & ~np.isin(fuels, [*catalogue.wood_fuels, ""])
-    _point_out(
-        warnings.MOISTURE_UNUSED,
-        table,
-        unused,
-        "give a moisture, which is used for wood fuels only",
-        workspace.warn,
-    )
-
-    settings = workspace.settings
+def _converters(workspace: Workspace) -> dict[str, Converter]:
+    settings, catalogue = workspace.settings, workspace.catalogue
     gross = settings.appliances is not None and settings.appliances.gas_basis == "gross"
-    converters = {
+    return {
         fuel: Converter(
             fuel,
             settings.fuels.get(fuel, FuelFigures()),
@@ -178,7 +171,29 @@ def _energy_gj(workspace: Workspace, table: Table, fuels: Texts) -> Floats:
         )
         for fuel in catalogue.fuels
     }
-    energy = np.where(amount == 0, 0.0, np.nan)
+
+
+def _energy(
+    workspace: Workspace, table: Table, fuels: Texts, converters: dict[str, Converter]
+) -> dict[str, Floats | Mask]:
+    """`energy_gj`, and `assumed` for the rows whose energy rests on an assumed figure of their fuel."""
+    units = table.codes("unit", UNITS, required=False)
+    amount = table.numbers("amount", minimum=0, maximum=1e12, units=units)
+    table.refuse((amount > 0) & (table.text("unit") == ""), "unit", "The amount has no unit.", "Fill it in.")
+    species = table.codes("species", list(catalogues.SPECIES), required=False)
+    moisture = table.numbers("moisture", minimum=0, maximum=WETTEST, percent="points")
+    remedy = "Give it in per cent of the wet mass: 20, not 0.2."
+    table.refuse((moisture > 0) & (moisture < 1), "moisture", "This looks like a fraction.", remedy)
+    unused = ~np.isnan(moisture) & ~np.isin(fuels, [*workspace.catalogue.wood_fuels, ""])
+    _point_out(
+        warnings.MOISTURE_UNUSED,
+        table,
+        unused,
+        "give a moisture, which is used for wood fuels only",
+        workspace.warn,
+    )
+
+    energy, assumed = np.where(amount == 0, 0.0, np.nan), np.zeros(len(table), dtype=bool)
     measured = (amount > 0) & (units != "") & (fuels != "")
     for fuel, unit, wood in sorted(
         set(zip(fuels[measured], units[measured], species[measured], strict=True))
@@ -186,7 +201,8 @@ def _energy_gj(workspace: Workspace, table: Table, fuels: Texts) -> Floats:
         rows = measured & (fuels == fuel) & (units == unit) & (species == wood)
         try:
             energy[rows] = amount[rows] * converters[fuel].gj_per_unit(unit, wood, moisture[rows])
+            assumed[rows] = converters[fuel].assumes(unit, wood, moisture[rows])
         except UnitError as error:
             table.refuse(rows, "unit", *error.args)
     report_assumed(converters.values(), workspace.warn)
-    return energy
+    return {"energy_gj": energy, "assumed": assumed}

@@ -1,12 +1,12 @@
 """Amounts of fuel as net energy."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from core import warnings
-from core.arrays import Floats
+from core.arrays import Floats, Mask
 from core.catalogues import CATALOGUE, SPECIES, Catalogue
 from core.problems import listing
 from core.studyfile.sections import FuelFigures, figures_of
@@ -61,6 +61,17 @@ class Converter:
         kg = KG_PER.get(unit) or self._figure(NEEDS[unit], unit)
         return ones * kg * self._figure("ncv_mj_kg", unit) / 1000
 
+    def assumes(self, unit: str, species: str, moisture_percent: Floats) -> Mask:
+        """For each moisture, whether `gj_per_unit` takes an assumed figure. Only an empty one differs."""
+        found = np.zeros(len(moisture_percent), dtype=bool)
+        is_empty = np.isnan(moisture_percent)
+        for rows in (is_empty, ~is_empty):
+            if rows.any():
+                trial = replace(self, assumed={})
+                trial.gj_per_unit(unit, species, moisture_percent[rows][:1])
+                found[rows] = bool(trial.assumed)
+        return found
+
     def _wood_mj(self, unit: str, species: str, moisture_percent: Floats) -> Floats:
         if np.isnan(moisture_percent).any():
             moisture_percent = np.nan_to_num(moisture_percent, nan=self._figure("moisture", unit))
@@ -107,8 +118,9 @@ class Converter:
         return UnitError(f"There is no figure to turn {unit} of {self.fuel} into energy.", f"{remedy}.")
 
 
-def report_assumed(converters: Iterable[Converter], warn: Warn) -> None:
+def report_assumed(converters: Iterable[Converter], warn: Warn, share: float | None = None) -> None:
+    """`share` is the part of the energy that these figures converted."""
     assumed = [f"fuels.{c.fuel}.{name} = {value}" for c in converters for name, value in c.assumed.items()]
     if assumed:
         text = f"Energy rests on these assumed figures, which you can set: {listing(assumed, 30)}."
-        warn(warnings.FUEL_FIGURES_ASSUMED(text))
+        warn(warnings.FUEL_FIGURES_ASSUMED(text, share=share))

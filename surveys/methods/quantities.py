@@ -37,12 +37,19 @@ def asked_pollutants(settings: Settings) -> list[str]:
     return [pollutant for name, pollutant in EMITTED.items() if name in named]
 
 
-def units_per_gj(workspace: Workspace, rows: pd.DataFrame, fuels: tuple[str, ...], unit: str) -> Floats:
+def units_per_gj(
+    workspace: Workspace,
+    rows: pd.DataFrame,
+    fuels: tuple[str, ...],
+    unit: str,
+    weighted_gj: Floats | None = None,
+) -> Floats:
     """For each appliance row, and 0 for other fuels. It raises UnitError if a fuel has no such unit.
 
     A row's own species and moisture count, so an amount that was given in this unit comes back as it was.
+    With each row's `weighted_gj`, the warning of assumed figures has a share.
     """
-    found, converters = np.zeros(len(rows)), []
+    found, assumed, converters = np.zeros(len(rows)), np.zeros(len(rows), dtype=bool), []
     moisture = rows["moisture"].to_numpy(dtype=float)
     burning = (rows["energy_gj"] != 0).to_numpy()
     for fuel in fuels:
@@ -52,7 +59,11 @@ def units_per_gj(workspace: Workspace, rows: pd.DataFrame, fuels: tuple[str, ...
         for species in rows["species"][of_fuel].unique():
             own = of_fuel & (rows["species"] == species).to_numpy()
             found[own] = 1 / converters[-1].gj_per_unit(unit, species, moisture[own])
-    report_assumed(converters, workspace.warn)
+            assumed[own] = converters[-1].assumes(unit, species, moisture[own])
+    share = None
+    if weighted_gj is not None:
+        share = float(divide(np.nansum(weighted_gj[assumed]), np.nansum(weighted_gj), 0))
+    report_assumed(converters, workspace.warn, share)
     return found
 
 

@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from core.arrays import Floats, Ints, Mask
+from core.arrays import Floats, Ints, Mask, divide
 from core.catalogues import CATALOGUE, Catalogue
 from core.studyfile import sections
 from core.tables.names import code
@@ -79,6 +79,13 @@ class Amounts:
         if self.donors is None:
             return self.rows["energy_gj"].to_numpy()
         return self.donors.completed(self.weight[self.household])
+
+    def share_of(self, rows: Mask) -> float:
+        """The part of the weighted energy that was answered in these rows, or imputed from them."""
+        weight, own_gj = self.weight[self.household], self.rows["energy_gj"].to_numpy() * rows
+        if self.donors is not None:
+            own_gj = replace(self.donors, values=own_gj).completed(weight)
+        return float(divide(np.nansum(weight * own_gj), np.nansum(weight * self.energy_gj), 0))
 
     @cached_property
     def alternatives(self) -> list[Alternatives]:

@@ -13,6 +13,7 @@ from core.tables.names import code
 from core.tables.table import Table
 from core.workspace import Workspace
 from surveys.methods import influence
+from surveys.methods.appliances import report_assumed_share
 from surveys.methods.completion import answers_of, behind, calibrated_columns, of_households, read_by_rules
 from surveys.methods.design import Design
 from surveys.methods.donors import Donors
@@ -115,6 +116,8 @@ def save(workspace: Workspace, design: Design) -> None:
         record.imputed_column(name)
     if settings.appliances:
         record.amounts()
+        amounts = record.variables.amounts
+        report_assumed_share(workspace, amounts.share_of(amounts.rows["assumed"].to_numpy()))
         if (listed := influence.on_wood_total(design, record.variables, settings.estimates)) is not None:
             workspace.save(outputs.INFLUENTIAL_ON_WOOD, listed)
     if record.rows:

@@ -50,6 +50,7 @@ class Variables:
     def __init__(self, workspace: Workspace, respondents: Table, weight: Floats | None = None) -> None:
         self._workspace, self._table = workspace, respondents
         self._weight = np.ones(len(respondents)) if weight is None else weight
+        self._has_weights = weight is not None
         self.weighs: Mask = self._weight != 0  # the others are in no domain and no category
         self.sums, self.owns = derived_sums(workspace.catalogue), ownerships(workspace.catalogue)
         self.in_units = quantities.fuel_amounts(workspace.catalogue)
@@ -238,7 +239,9 @@ class Variables:
         if name in self.sums:
             return self.summed_in(name).astype(float)
         if name in self.in_units:
-            return quantities.units_per_gj(self._workspace, self.amounts.rows, *self.in_units[name])
+            amounts, (fuels, unit) = self.amounts, self.in_units[name]
+            weighted_gj = amounts.energy_gj * self._weight[amounts.household] if self._has_weights else None
+            return quantities.units_per_gj(self._workspace, amounts.rows, fuels, unit, weighted_gj)
         if name in EMITTED:
             return quantities.kg_per_gj(self._workspace, self.amounts.rows, name, self._weight)
         return self._purpose(name)
