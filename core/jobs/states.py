@@ -12,7 +12,7 @@ from django.utils import timezone
 from core.jobs.broker import celery_app
 from core.models import Job, Run, State
 from core.models.run import UNFINISHED
-from core.warnings import coded
+from core.warnings import distinct
 
 SLOW_SECONDS, REST_SECONDS = 1, 5
 log = logging.getLogger(__name__)
@@ -30,10 +30,10 @@ def held(job: Job) -> QuerySet[Job]:
 
 def warning_fields(warnings: Sequence[str]) -> dict[str, list[Any]]:
     """As a run stores them, each once."""
-    distinct = [coded(warning) for warning in dict.fromkeys(warnings)]
+    stored = distinct(warnings)
     return {
-        "warnings": [each.text for each in distinct],
-        "warning_details": [each.details() for each in distinct],
+        "warnings": [each.text for each in stored],
+        "warning_details": [each.details() for each in stored],
     }
 
 

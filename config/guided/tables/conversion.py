@@ -63,6 +63,7 @@ def convert(kind: Kind, table: Table, layout: Layout, picks: Picks) -> Converted
             _give_meanings(kind, column, converted, picks)
     _note_faults(table, layout, converted)
     if kind.units:
+        _refuse_units(kind, table, layout, converted)
         sizes = {unit: size for unit, (_, size) in kind.units.items()}
         units = converted.rows.get(UNIT, pd.Series("", converted.rows.index))
         converted.rows[UNUSABLE] |= units == ""
@@ -196,6 +197,22 @@ def _note_faults(table: Table, layout: Layout, converted: Converted) -> None:
             converted.problems.append(problem)
     places = zip(rows[ROW], rows[HEADER], strict=True)
     rows[UNUSABLE] |= np.array([place[0] in bad_rows or place in bad_figures for place in places], dtype=bool)
+
+
+def _refuse_units(kind: Kind, table: Table, layout: Layout, converted: Converted) -> None:
+    """No pick overrules the file's own word for a unit that the figures cannot have."""
+    rows = converted.rows
+    others = [header for name, header in layout.headers.items() if name == kind.across]
+    others += [header for header in layout.unused if code(header) in ("unit", "units")]
+    cells = {
+        header: dict(zip(table.rows, table.peek(header, stored=False).to_pylist(), strict=True))
+        for header in filter(None, [layout.headers.get(UNIT), *others])
+    }
+    units = cells.get(layout.headers.get(UNIT, ""), {})
+    for place, row, header in zip(rows.index, rows[ROW], rows[HEADER], strict=True):
+        if fault := kind.unit_fault(header, units.get(row, ""), [cells[each][row] for each in others]):
+            converted.problems.append(Problem(*fault, table.name, int(row), header))
+            rows.at[place, UNUSABLE] = True
 
 
 def _settle_repeats(kind: Kind, file: str, converted: Converted) -> None:

@@ -176,6 +176,10 @@ class Kind:
         """The unit of the figures in these columns: the one that is known, and a guess."""
         return next(iter(self.units), ""), ""
 
+    def unit_fault(self, header: str, unit: str, others: Sequence[str]) -> tuple[str, str] | None:
+        """A message and a remedy, if a figure's header or words name a unit that it cannot have."""
+        return None
+
     def recognised(self, picks: Picks, file: TableFile, table: Table | None) -> Keys | None:
         """For a download that has a reader of its own, ask what that reader needs. None for other files."""
         return None

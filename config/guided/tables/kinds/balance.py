@@ -18,7 +18,14 @@ from core.tables.names import code
 from core.tables.source import TableFile
 from core.tables.table import Table
 from core.workspace import Workspace
-from stock.methods.balance_table import UNIT_NAMES, read_balance, read_balance_by_region
+from stock.methods.balance_table import (
+    NOT_ENERGY,
+    UNIT_NAMES,
+    names_energy,
+    names_mass_or_volume,
+    read_balance,
+    read_balance_by_region,
+)
 
 GROUPS = {"wood": "Wood of all kinds", "solid": "Coal and peat together", "liquid": "Oil and LPG together"}
 # A watt-hour is 3,600 J, and a tonne of oil equivalent 41.868 GJ.
@@ -70,6 +77,15 @@ class Balance(Kind):
         parts = {part for header in table.columns for part in code(header).split("_")}
         named = [unit for unit in TJ_PER_UNIT if unit.lower() in parts]
         return "", named[0] if len(named) == 1 else ""
+
+    def unit_fault(self, header: str, unit: str, others: Sequence[str]) -> tuple[str, str] | None:
+        """The narrowest statement of the unit decides: the row's own, then the column's, then any other."""
+        for text in (unit, header, *others):
+            if names_mass_or_volume(text):
+                return NOT_ENERGY
+            if names_energy(text):
+                break
+        return None
 
     def recognised(self, picks: Picks, file: TableFile, table: Table | None) -> Keys | None:
         if table is None or not eurostat.is_eurostat(table):
