@@ -202,10 +202,6 @@ def _page(study: Study, name: str) -> str:
     return reverse(name, args=[study.slug])
 
 
-def _section(study: Study, name: str) -> str:
-    return reverse("section", args=[study.slug, name])
-
-
 def _is_set(study: Study, *path: str) -> bool:
     return bool(value_at(study.settings, path))
 

@@ -8,17 +8,21 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from pydantic import BaseModel
 
-from core.pages.kept_keys import WITHOUT_FIELDS
 from core.pages.typed_text import IN_THOUSANDS, QUOTED, quoted, read_names, read_number, unquoted
 from core.problems import InputError, Problem
 from core.studyfile.schema import BUILT_IN, TABLES, KeyPath, dotted, value_at
+from core.studyfile.sections import Households
 from core.studyfile.sections.base import Choices
 from core.studyfile.sections.waves import WAVE_TABLES, wave_table
 from core.studyfile.sections.weighting import ByStage
 from core.studyfile.validation import model_in
-from core.tables.source import CellValue
+from core.tables.source import CellValue, Reading
 
 NEW_ENTRY = "_new"  # stands for the key of a dictionary's next entry, which its field `code` gives
+WITHOUT_FIELDS: dict[type[BaseModel], tuple[str, ...]] = {
+    Households: ("derive",),  # it has a field of its own kind
+    Reading: ("personal", "not_personal"),  # they have a tick list
+}
 
 
 def table_at(path: KeyPath, settings: Any) -> str:
@@ -42,6 +46,9 @@ class Field:
     value: str = ""
     table: str = ""
     errors: list[str] = field(default_factory=list)
+    stored: Any = None
+    is_picked: bool = False  # on a guided page, so it stays as it is stored
+    picked_on: str = ""  # that page's address, if the field is shown with a link to it
 
     @property
     def name(self) -> str:
@@ -50,6 +57,9 @@ class Field:
     def show(self, settings: Any) -> None:
         self.table = table_at(self.path, settings)
         stored = value_at(settings, self.path)
+        if self.path[-2:] == ("replicates", "method") and value_at(settings, self.path[:-1]) == {}:
+            stored = "bootstrap"  # the default, which an empty field would turn into no replicates
+        self.stored = stored
         if self.kind == "stages" and isinstance(stored, str):
             stored = [stored]
         self.value = "" if stored is False and self.kind == "flag" else _shown(stored)
@@ -58,6 +68,8 @@ class Field:
 
     def parsed(self) -> Any:
         """What cannot be read stays text, for the schema to refuse in its own words."""
+        if self.is_picked:
+            return self.stored
         if self.kind != "pairs":
             return self._read(self.kind, self.value)
         pairs = {}

@@ -7,9 +7,11 @@ from typing import Any, get_args, get_origin
 from pydantic import BaseModel
 
 from core.own_classes import in_use, label_of
+from core.pages.derived_columns import DerivedColumns
 from core.pages.fields import NEW_ENTRY, Field, bare, choices_of, fields_of, is_group, kind_of, table_at
 from core.studyfile import sections
 from core.studyfile.schema import KeyPath, Settings, dotted, value_at
+from core.studyfile.sections.reshaping import joined_table
 from core.studyfile.validation import model_in
 from core.tables.source import Reading
 
@@ -134,6 +136,11 @@ def layout(section: str, data: Any) -> list[Group]:
             groups.append(
                 _plain(f"How to read the file: {entry.label.lower()}{of_wave}", fields, folded=True)
             )
+    if section == "households":
+        groups.insert(0, _plain("", [DerivedColumns()]))
+        for number, name in enumerate(value_at(data, ("join",)) or [], 1):
+            fields = fields_of(Reading, ("reading", joined_table(number)))
+            groups.append(_plain(f"How to read the file: {name}", fields, folded=True))
     return groups
 
 

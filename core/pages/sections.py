@@ -14,10 +14,9 @@ from core.actions.personal_columns import declared_in, guesses_of, personal_in, 
 from core.actions.studies import revise_study
 from core.models import Study
 from core.pages.fields import NEW_ENTRY, Field, nested, table_at
-from core.pages.kept_keys import with_kept_keys
 from core.pages.layouts import SECTIONS, Group, layout
 from core.pages.personal_columns import PersonalColumnsForm, Ticks
-from core.pages.picked_keys import GUIDED_PAGES, without_picked
+from core.pages.picked_keys import GUIDED_PAGES, mark_picked, refuse_typed, without_picked
 from core.pages.refusals import kept_state, report_saved, status_of
 from core.pages.typed_text import in_page_words
 from core.problems import InputError, listing
@@ -39,6 +38,7 @@ def section(request: HttpRequest, slug: str, name: str) -> HttpResponse:
     fields = [entry for group in groups for entry in group.fields]
     for entry in fields:
         entry.show(settings)
+    mark_picked(access.study, name, fields)
     refusal = None
     if request.method == "POST":
         try:
@@ -54,7 +54,8 @@ def section(request: HttpRequest, slug: str, name: str) -> HttpResponse:
         "access": access,
         "title": SECTIONS[name][0],
         "about": SECTIONS[name][1],
-        "groups": groups,
+        "guided_page": GUIDED_PAGES.get(name),
+        "groups": without_picked(groups),
         "ticks": _ticks(request, access.study, name, fields),
         "problems": in_page_words(refusal, _labels(groups)) if refusal else [],
         "seen": kept_state(request, state_of(access.study, name), refusal),
@@ -63,22 +64,21 @@ def section(request: HttpRequest, slug: str, name: str) -> HttpResponse:
         "dropped": request.POST.getlist("drop"),
         "unwanted": [entry.name for entry in fields if f"{entry.name}.remove" in request.POST],
         "columns": offered.columns if offered and name != "study" else [],
-        "growing": any(isinstance(part, int) or part == NEW_ENTRY for entry in fields for part in entry.path),
+        "growing": name != "estimates"
+        and any(isinstance(part, int) or part == NEW_ENTRY for entry in fields for part in entry.path),
         "removable": name != "study" and name in settings,
     }
-    context["shown"] = groups
-    if name in GUIDED_PAGES and "more" in request.GET:
-        context["shown"], context["carried"] = without_picked(groups)
-        context["ticks"] = []
-        context["guided_page"] = GUIDED_PAGES[name]
     return render(request, "core/section.html", context, status=status_of(refusal))
 
 
 def _ticks(request: HttpRequest, study: Study, name: str, fields: list[Field]) -> list[Ticks]:
     """A tick list for each table of homes. One that has no file yet gets its list when a file is chosen."""
     stored = {entry.table: entry for entry in study.tables.select_related("upload")}
-    tables = {entry.name: (entry.table, entry.label) for entry in fields if _takes_homes(entry)}
-    tables |= {table: (table, "Joined file") for table in stored if name == "households" and is_joined(table)}
+    tables = {
+        entry.name: (entry.table, entry.label)
+        for entry in fields
+        if _takes_homes(entry) and not entry.is_picked
+    }
     found = []
     for field_name, (table, label) in tables.items():
         form = None
@@ -167,6 +167,8 @@ def _mark(fields: list[Field], error: InputError) -> None:
 def _save(request: HttpRequest, access: Access, name: str, fields: list[Field]) -> HttpResponse:
     uploads = {}
     for entry in fields:
+        if entry.is_picked:
+            continue
         if not entry.table:
             entry.value = request.POST.get(entry.name, "").strip()
         elif file := request.FILES.get(entry.name):
@@ -175,21 +177,33 @@ def _save(request: HttpRequest, access: Access, name: str, fields: list[Field]) 
             entry.value = request.POST.get(f"{entry.name}.chosen", entry.value)
         elif f"{entry.name}.remove" in request.POST:
             entry.value = ""
+    refuse_typed(request, fields)
     dropped = request.POST.getlist("drop")
     kept = [entry for entry in fields if not any(entry.name.startswith(f"{part}.") for part in dropped)]
+    # What was picked for reading a file goes with that file.
+    gone = {("reading", e.table) for e in fields if e.table and e.value in ("", *e.choices)}
+    kept = [
+        entry
+        for entry in kept
+        if not (entry.is_picked and (f"{entry.name}.remove" in request.POST or entry.path[:2] in gone))
+    ]
     given: dict[str, Any] = {} if "remove" in request.POST else nested(kept)
     if name == "study":
         given.setdefault("study", {})
+    elif (
+        name in GUIDED_PAGES and access.study.settings.get(name) in ({}, []) and "remove" not in request.POST
+    ):
+        given.setdefault(name, access.study.settings[name])  # empty, it says that the step is done
     # A wave's tables are named by the year that was typed beside them.
     typed = {name: {entry.path[1]: {"year": entry.parsed()} for entry in kept if entry.path[2:] == ("year",)}}
     contents = {table_at(entry.path, typed): uploads[entry.name] for entry in kept if entry.name in uploads}
-    own = {entry.table for entry in fields}
+    own = {entry.path[1] for entry in fields if entry.path[0] == "reading"}
     others = {
         table: keys for table, keys in access.study.settings.get("reading", {}).items() if table not in own
     }
     renamed = {entry.name: table_at(entry.path, typed) for entry in kept if entry.name in uploads}
     reading = {renamed.get(table, table): keys for table, keys in given.get("reading", {}).items()}
-    section = with_kept_keys(name, given.get(name), access.study.settings.get(name))
+    section = given.get(name)
     homes = {e.name: table_at(e.path, typed) for e in kept if given and e.value and _takes_homes(e)}
     if name == "households" and section:
         homes |= {table: table for table in table_digests(access.study) if is_joined(table)}
@@ -209,6 +223,7 @@ def _save(request: HttpRequest, access: Access, name: str, fields: list[Field]) 
         accept_faults="accept_faults" in request.POST,
     )
     done = f"{title}: {'removed' if 'remove' in request.POST else 'saved'}"
+    files = [entry for entry in files if not entry.is_picked]
     note = _without_upload(files) if given and not uploads else _taken_as_personal(access.study, contents)
     report_saved(request, done, warnings, note)
     return redirect(request.get_full_path() if "stay" in request.POST else access.study)

@@ -51,23 +51,12 @@ def study(db):
 def test_saving_the_page_keeps_what_it_has_no_field_for(study, page_as):
     client, path = page_as("statistician"), "/studies/village/settings/households/?more"
 
-    client.post(
-        path, filled(client.get(path)) | {"households.file": upload("new.csv", FILES["households.csv"])}
-    )
+    client.post(path, filled(client.get(path)) | {"reading.joined_1.missing": "-8"})
 
     saved = Study.objects.get()
-    assert saved.settings["households"] == study.settings["households"] | {"file": "new.csv"}
+    assert saved.settings["households"] == study.settings["households"]
+    assert saved.settings["reading"] == study.settings["reading"] | {"joined_1": {"missing": ["-8"]}}
     assert saved.bundle().contents == study.bundle().contents
-
-
-def test_the_page_takes_and_keeps_an_id_of_several_columns(db, admin_client):
-    village.create({"study.toml": 'study.name = "Other"\nhouseholds.file = "households.csv"'})
-    path = "/studies/other/settings/households/?more"
-
-    admin_client.post(path, filled(admin_client.get(path)) | {"households.id": "region, household_id"})
-    admin_client.post(path, filled(admin_client.get(path)))
-
-    assert Study.objects.get().settings["households"]["id"] == ["region", "household_id"]
 
 
 def test_the_api_adds_a_joined_file_and_keeps_each_under_its_name(study, api_as):

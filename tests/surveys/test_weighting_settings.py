@@ -2,8 +2,12 @@
 
 import pytest
 
+from core.actions.studies import revise_study
+from core.pages.picked_keys import GUIDED_PAGES
 from core.studyfile import sections
 from tests import village
+from tests.config.guided.survey.visitor import Visitor
+from tests.forms import filled
 
 HOMES = "household_id,region,size,responded,area,w,pair,r1,r2,homes,chance\n" + "".join(
     f"{n},{'NS'[n % 2]},100,{n not in (0, 5, 7)},{50 + n},12.5,{n // 4},{10 + n % 3},{15 - n % 3},9,0.2\n"
@@ -57,11 +61,23 @@ def test_the_cases_below_name_every_setting():
         assert getattr(sections, model).model_fields.keys() - elsewhere <= named
 
 
-@pytest.mark.parametrize(("section", "value"), SETTINGS)
+@pytest.mark.parametrize(("section", "value"), [each for each in SETTINGS if each[0] in GUIDED_PAGES])
+def test_a_guided_page_shows_it_and_both_pages_keep_it(study, page_as, section, value):
+    revise_study(study=study, sections={section: value}, contents={}, user=None)
+    client, more = page_as("statistician"), f"/studies/village/settings/{section}/?more"
+
+    assert Visitor(client, "village").open(section).send().response.redirect_chain
+    assert client.post(more, filled(client.get(more))).status_code == 302
+
+    study.refresh_from_db()
+    assert study.settings[section] == value
+
+
+@pytest.mark.parametrize(("section", "value"), [each for each in SETTINGS if each[0] not in GUIDED_PAGES])
 def test_a_page_shows_and_saves_it(study, page_as, section, value):
     client, url, fields = (
         page_as("statistician"),
-        f"/studies/village/settings/{section}/?more",
+        f"/studies/village/settings/{section}/",
         typed(section, value),
     )
     page = client.get(url).text

@@ -13,7 +13,6 @@ from core.actions import runs
 from core.guards import repeats
 from core.models import Run, SentForm, Token
 from core.problems import InputError, Problem
-from tests import village
 from tests.config.access.test_routes import table
 from tests.forms import filled, hidden, upload, words
 from tests.surveys.cases.lists import load
@@ -118,15 +117,19 @@ def test_a_reload_leaves_the_new_password_valid(client, person):
 
 
 def test_a_file_is_told_by_its_content(client, study):
-    path, rows = "/studies/village/settings/households/?more", village.FILES["households.csv"]
+    path, rows = (
+        "/studies/village/settings/activity/",
+        "year,appliance,fuel,energy_tj\n2020,sauna_stove,coal,",
+    )
     form = filled(client.get(path))
     del form["seen"]
 
-    for size in ("200", "200", "250"):
-        client.post(path, form | {"households.file": upload("new.csv", rows.replace("100", size))})
+    for energy_tj in ("200", "200", "250"):
+        client.post(path, form | {"activity.file": upload("new.csv", rows + energy_tj)})
 
     assert study.events.filter(action="study changed").count() == 2
-    assert study.bundle().contents["households"] == rows.replace("100", "250").encode()
+    study.refresh_from_db()
+    assert study.bundle().contents["activity"] == f"{rows}250".encode()
 
 
 @pytest.mark.parametrize("error", [InputError(Problem("Not now.", "Wait.")), OSError()])

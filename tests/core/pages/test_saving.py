@@ -5,6 +5,7 @@ import pytest
 from core.actions.runs import start_run
 from core.models import Study
 from tests import village
+from tests.config.guided.survey.visitor import Visitor
 from tests.forms import filled, hidden, upload, words
 from tests.surveys.cases.lists import load
 
@@ -32,6 +33,20 @@ def save(client):
     return post
 
 
+@pytest.fixture
+def new_file(client):
+    def save(name, rows, **more):
+        visitor = Visitor(client, "village").upload({name: rows})
+        if name != "households.csv":
+            visitor.pick({f"What {name} holds": "The household table"})
+            if "What households.csv holds" in visitor.text:
+                visitor.pick({"What households.csv holds": "Nothing"})
+        visitor.send(show="")
+        return visitor.send(**more).response
+
+    return save
+
+
 def content(table):
     return Study.objects.get().bundle().contents[table].decode()
 
@@ -47,8 +62,8 @@ def content(table):
         ),
     ],
 )
-def test_a_file_that_other_sections_cannot_use_leaves_the_good_one(save, api_as, rows, faults):
-    page = save("households", {"households.file": upload("new.csv", rows)})
+def test_a_file_that_other_sections_cannot_use_leaves_the_good_one(new_file, api_as, rows, faults):
+    page = new_file("new.csv", rows)
     api = api_as("admin").put("/api/v1/studies/village/tables/households/", {"file": upload("new.csv", rows)})
 
     assert (page.status_code, api.status_code) == (400, 400)
@@ -57,40 +72,36 @@ def test_a_file_that_other_sections_cannot_use_leaves_the_good_one(save, api_as,
     assert content("households") == HOUSEHOLDS
 
 
-def test_the_good_file_also_stays_during_fieldwork(save, study):
+def test_the_good_file_also_stays_during_fieldwork(new_file, study):
     load(study, 'household_id,region,size\n5,"South, coast",300\n')
 
-    assert "-12000" in words(save("households", {"households.file": upload("new.csv", NEGATIVE)}))
+    assert "-12000" in words(new_file("new.csv", NEGATIVE))
     assert content("households") == HOUSEHOLDS
 
 
-def test_a_file_with_other_column_names_is_saved_knowingly_and_its_settings_follow(save):
-    assert "Save it all the same" in words(
-        save("households", {"households.file": upload("new.csv", RENAMED)})
-    )
+def test_a_file_with_other_column_names_is_saved_knowingly_and_its_settings_follow(client, new_file):
+    assert "Save it all the same" in words(new_file("new.csv", RENAMED))
 
-    saved = save("households", {"households.file": upload("new.csv", RENAMED), "accept_faults": "on"})
-    assert "Households: saved, but the study is not ready yet." in words(saved)
+    saved = new_file("new.csv", RENAMED, accept_faults="on")
+    assert "files are saved, but the study is not ready yet." in words(saved)
     assert "Before a run: new.csv" in words(saved)
 
-    assert "Sample design: saved." in words(
-        save("design", {"design.strata": "county", "design.population": "homes"})
+    design = (
+        Visitor(client, "village").open("design").pick({"Strata": "county", "Size of the stratum": "homes"})
     )
+    assert "The sample design is saved." in design.send().text
     assert village.finish(start_run(study=Study.objects.get(), user=None)).state == "done"
 
 
-def test_two_sections_that_stop_each_others_check_can_be_mended_in_turn(save):
+def test_two_sections_that_stop_each_others_check_can_be_mended_in_turn(save, new_file):
     rows = HOUSEHOLDS.replace("responded", "responded,kind").replace("yes", "yes,a").replace("no\n", "no,a\n")
     totals = "variable,level,total\nkind,a,400\n"
-    save("households", {"households.file": upload("h.csv", rows)})
+    new_file("h.csv", rows)
     save("nonresponse", {"nonresponse.classes": "kind"})
     assert "Calibration: saved." in words(
         save("calibration", {"calibration.totals": upload("t.csv", totals)})
     )
-    save(
-        "households",
-        {"households.file": upload("h.csv", rows.replace("kind", "type")), "accept_faults": "on"},
-    )
+    new_file("h.csv", rows.replace("kind", "type"), accept_faults="on")
 
     assert "Save it all the same" in words(save("nonresponse", {"nonresponse.classes": "type"}))
     save("nonresponse", {"nonresponse.classes": "type", "accept_faults": "on"})
@@ -100,7 +111,7 @@ def test_two_sections_that_stop_each_others_check_can_be_mended_in_turn(save):
 
 
 def test_a_sections_own_fault_cannot_be_accepted(save):
-    assert save("design", {"design.strata": "regoin", "accept_faults": "on"}).status_code == 400
+    assert save("nonresponse", {"nonresponse.classes": "regoin", "accept_faults": "on"}).status_code == 400
 
 
 def test_the_api_takes_a_file_together_with_its_settings_or_ahead_of_them(api_as):

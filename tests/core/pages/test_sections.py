@@ -2,10 +2,8 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from core.actions.people import grant_role
-from core.actions.runs import start_run
-from core.actions.studies import create_study
+from core.actions.studies import create_study, put_table
 from core.pages.layouts import SECTIONS
-from core.results import StoredWorkspace
 from core.studyfile.schema import Settings
 from tests import once, village
 
@@ -57,33 +55,29 @@ def test_a_decimal_comma_is_read_and_an_ambiguous_one_is_refused(save, study):
     assert study.settings["fuels"] == {"firewood": {"moisture": 22.5}}
 
 
-def test_empty_rows_of_estimates_are_dropped(save, study):
-    save(
-        "estimates",
-        {"estimates.3.statistic": "mean", "estimates.3.variable": "size", "estimates.3.by": "region"},
-    )
+def test_empty_rows_of_a_list_are_dropped(save, study):
+    save("winsorising", {"winsorising.3.variable": "wood_gj", "winsorising.3.limit": "30"})
 
-    assert study.settings["estimates"] == [{"statistic": "mean", "variable": "size", "by": ["region"]}]
+    assert study.settings["winsorising"] == [{"variable": "wood_gj", "limit": 30}]
 
 
 def test_a_refusal_keeps_what_was_typed_and_names_the_remedy(save, study):
-    response = save("design", {"design.strata": "regoin"})
+    response = save("nonresponse", {"nonresponse.classes": "regoin"})
 
     assert response.status_code == 400
     assert 'value="regoin"' in response.text
     assert "Did you mean region?" in response.text
-    assert study.settings["design"]["strata"] == ["region"]
+    assert "nonresponse" not in study.settings
 
 
-def test_a_table_is_uploaded_with_its_column_names_and_way_of_reading(save, study):
-    content = "Household ID;Appliance;Fuel;Kogus;Unit\n7;Sauna stove;Firewood;1,234;GJ\n".encode("cp1257")
-    values = {"appliances.columns.amount": "Kogus", "reading.appliances.decimal": ","}
+def test_a_table_is_uploaded_with_its_way_of_reading(save, study):
+    content = "Year;Appliance;Fuel;Energy TJ\n2020;Sauna stove;Coal;1,234\n".encode("cp1257")
 
-    save("appliances", values | {"appliances.file": SimpleUploadedFile("ahjud.csv", content)})
+    save("activity", {"reading.activity.decimal": ",", "activity.file": SimpleUploadedFile("a.csv", content)})
 
-    assert study.settings["appliances"] == {"file": "ahjud.csv", "columns": {"amount": "Kogus"}}
-    assert study.settings["reading"] == {"appliances": {"decimal": ","}}
-    assert study.bundle().contents["appliances"] == content
+    assert study.settings["activity"] == {"file": "a.csv"}
+    assert study.settings["reading"] == {"activity": {"decimal": ","}}
+    assert study.bundle().contents["activity"] == content
 
 
 def test_removing_a_section_leaves_its_table_to_earlier_runs(save, study, run):
@@ -102,10 +96,10 @@ def rule(number, **keys):
 
 
 @pytest.fixture
-def wide(save):
+def wide(save, study):
     save("appliances", {"remove": ""})
-    values = {"households.file": SimpleUploadedFile("wide.csv", WIDE.encode())}
-    assert save("households", values | {"reading.households.missing": "-9 -8"}).status_code == 302
+    put_table(study=study, table="households", name="wide.csv", content=WIDE.encode(), user=None)
+    assert save("households", {"reading.households.missing": "-9 -8"}).status_code == 302
 
 
 @pytest.mark.usefixtures("wide")
@@ -154,15 +148,3 @@ def test_rules_and_codes_from_the_api_survive_their_pages(api_as, client, save, 
         values = {field.name: field.value for group in groups for field in group.fields}
         assert save(section, values).status_code == 302
     assert {name: study.settings[name] for name in sent} == sent
-
-
-def test_a_pxweb_download_is_uploaded_with_its_names(save, study):
-    download = b'"county","2024"\n"01 North",110\n"<=South",290\n'
-    values = {
-        "calibration.pxweb.variables": "region=county",
-        "calibration.pxweb.levels": "<=South = South, coast",
-    }
-    save("calibration", values | {"calibration.totals": SimpleUploadedFile("RL21.csv", download)})
-
-    weights = StoredWorkspace(village.finish(start_run(study=study, user=None))).load("weights")
-    assert weights["weight"].tolist() == pytest.approx([55, 55, 145, 145])

@@ -61,32 +61,31 @@ def test_different_sections_are_saved_side_by_side(client):
     forms = {name: filled(client.get(page(name))) for name in ("households", "appliances")}
 
     for name, form in forms.items():
-        assert client.post(page(name), form | {f"reading.{name}.decimal": "."}).status_code == 302
+        assert client.post(page(name), form | {f"reading.{name}.missing": "-9"}).status_code == 302
 
-    assert stored()["reading"] == {"households": {"decimal": "."}, "appliances": {"decimal": "."}}
+    assert stored()["reading"] == {"households": {"missing": ["-9"]}, "appliances": {"missing": ["-9"]}}
 
 
 def test_a_new_file_of_the_same_name_makes_a_page_stale(client):
     form, newer = filled(client.get(page("households"))), HOUSEHOLDS.replace("100", "120").encode()
     revise({"households": newer})
 
-    refused = client.post(page("households"), form | {"households.file": upload("old.csv", HOUSEHOLDS)})
+    refused = client.post(page("households"), form | {"reading.households.missing": "-9"})
 
     assert "The households table has a new file." in words(refused)
     assert Study.objects.get().bundle().contents["households"] == newer
 
 
 def test_rows_that_were_removed_meanwhile_keep_what_was_typed(client):
-    revise(estimates=[{"statistic": "mean", "variable": "size"}] * 5)
-    form = filled(client.get(page("estimates"))) | {
-        "estimates.6.statistic": "total",
-        "estimates.6.variable": "size",
-    }
-    revise(estimates=None)
+    limits = [{"variable": name, "limit": 30} for name in ("wood_gj", "wood_t", "firewood_gj", "size")]
+    revise(winsorising=limits)
+    form = filled(client.get(page("winsorising")))
+    form |= {"winsorising.5.variable": "pm25_kg", "winsorising.5.limit": "9"}
+    revise(winsorising=None)
 
-    client.post(page("estimates"), filled(client.post(page("estimates"), form)))
+    client.post(page("winsorising"), filled(client.post(page("winsorising"), form)))
 
-    assert [each["statistic"] for each in stored()["estimates"]] == ["mean"] * 5 + ["total"]
+    assert stored()["winsorising"] == [*limits, {"variable": "pm25_kg", "limit": 9}]
 
 
 def test_the_action_decides_under_its_lock(study):

@@ -1,8 +1,8 @@
 import pytest
-from django.core.files.uploadedfile import SimpleUploadedFile
 
 from core.studyfile.bundle import Bundle
 from core.workspace import Workspace
+from tests.config.guided.survey.visitor import Visitor
 from tests.core.tables.files import read
 from tests.studies import bundle, computed, problems
 
@@ -128,9 +128,8 @@ def test_a_run_warns_and_the_renamed_column_gives_the_right_total():
 
 def test_the_warning_shows_when_the_file_is_saved_on_a_page(study, page_as):
     own = study.bundle().contents["households"].replace(b"responded", b"answered", 1)
-    sent = {"households.file": SimpleUploadedFile("new.csv", own), "households.id": "household_id"}
-    page = page_as("statistician").post(f"/studies/{study.slug}/settings/households/", sent, follow=True)
-    assert "has no column responded, and answered was not taken" in page.text
+    page = Visitor(page_as("statistician"), study.slug).upload({"households.csv": own}).send()
+    assert "has no column responded, and answered was not taken" in page.open("summary").text
 
 
 def test_a_wide_survey_raises_few_alarms(reference_dir):

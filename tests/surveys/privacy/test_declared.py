@@ -6,6 +6,7 @@ import pandas as pd
 import pyreadstat
 import pytest
 
+from config.guided.survey.picking import named_after
 from config.pipeline import compute
 from core.actions.studies import create_study
 from core.problems import InputError
@@ -14,6 +15,7 @@ from core.tables.personal import guess
 from core.workspace import Workspace
 from surveys.actions.erasing import erase_household, erase_study
 from tests import village
+from tests.config.guided.survey.visitor import Visitor
 from tests.forms import filled, upload
 from tests.surveys.cases.lists import load
 from tests.surveys.privacy.test_columns import households
@@ -96,15 +98,10 @@ def test_the_page_ticks_its_guesses_and_stores_what_was_ticked(study, page_as):
     chosen = {"file": upload("h.csv", TABLE), "table": "households", "field": field}
     assert ticked(client.post("/studies/village/personal-columns/", chosen)) == ["v18", "name"]
 
-    ticks = {
-        f"{field}-shown": "True",
-        f"{field}-guessed": ["v18", "name"],
-        f"{field}-personal": ["v17", "v18"],
-    }
-    saved = client.post(PAGE, filled(client.get(PAGE)) | ticks | {field: upload("h.csv", TABLE)}, follow=True)
-    client.post(PAGE, filled(client.get(PAGE)))  # a request without the list changes nothing
+    visitor = Visitor(client, "village").upload({"households.csv": TABLE})
+    visitor.send(**{f"ticks-{named_after('households.csv')}-personal": ["v17", "v18"]})
+    client.post(PAGE, filled(client.get(PAGE)))  # a page without the list changes nothing
 
-    assert "These columns count as personal: v17, v18." in saved.text
     assert ticked(client.get("/studies/village/survey/")) == ["v17", "v18"]
     study.refresh_from_db()
     assert study.settings["reading"] == {"households": {"personal": ["v17", "v18"], "not_personal": ["name"]}}

@@ -7,6 +7,7 @@ import pytest
 from pytest import approx
 
 from core.actions.runs import publish_run, start_run
+from core.actions.studies import revise_study
 from core.figures import rounded, supported_decimals
 from tests import once, village
 from tests.studies import computed, warned
@@ -119,14 +120,9 @@ def test_a_statistician_can_get_the_version_to_publish(run, page_as):
 
 def test_a_table_is_asked_for_on_the_page_of_estimates(study, page_as):
     client = page_as("statistician")
-    keys = {
-        "statistic": "mean",
-        "variable": "wood_gj",
-        "by": "kind",
-        "where": "wood_gj > 10",
-        "table": "Large",
-    }
-    posted = {f"estimates.1.{key}": value for key, value in (keys | {"labels": "flat = Flats"}).items()}
+    estimates = [{"statistic": "mean", "variable": "wood_gj", "by": ["kind"], "table": "Large"}]
+    revise_study(study=study, sections={"estimates": estimates}, contents={}, user=None)
+    posted = {"estimates.1.where": "wood_gj > 10", "estimates.1.labels": "flat = Flats"}
 
     assert client.post(f"/studies/{study.slug}/settings/estimates/", posted).status_code == 302
     study.refresh_from_db()
