@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import combinations
 from typing import Any
 
 from django import forms
@@ -25,9 +26,14 @@ from surveys.methods.subtotals import named_total
 
 CUBE, PLAIN = "cube", "plain"
 SPREAD = "(share out)"
-MOST_UNFOLDED = 20
+MOST_UNFOLDED, MOST_CROSSED, MOST_CROSSINGS = 20, 4, 60
 FORM = Part("What kind of table it is")
 VARIABLES = Part("Which household column each variable is", "The weights will meet the totals by these.")
+CROSSINGS = Part(
+    "Totals by several variables together",
+    "Tick a crossing for the weights to meet each of its cells, such as owned homes in the north. "
+    "Every cell then needs respondents.",
+)
 
 
 @dataclass
@@ -37,11 +43,13 @@ class Matching:
     columns: dict[str, str] = field(default_factory=dict)  # by variable
     select: dict[str, list[str]] = field(default_factory=dict)
     meanings: dict[tuple[str, str], str] = field(default_factory=dict)  # by variable and level
-    crossings: dict[str, str] = field(default_factory=dict)  # the page has no field for these
+    crossings: list[tuple[str, ...]] = field(default_factory=list)  # each with its variables
     factor: float = 1
 
     def as_keys(self) -> dict[str, Any]:
-        variables = {column: name for name, column in self.columns.items()} | self.crossings
+        crossed = {name for crossing in self.crossings for name in crossing}  # their own totals follow
+        margins = [*((name,) for name in self.columns if name not in crossed), *self.crossings]
+        variables = {"|".join(self.columns[name] for name in margin): "|".join(margin) for margin in margins}
         levels = {f"{name}: {level}": ours for (name, level), ours in self.meanings.items()}
         keys = {
             "variables": variables,
@@ -102,10 +110,11 @@ def _stored(names: Names, settings: PxWeb, households: Table) -> tuple[Matching,
     for ours, theirs in settings.variables.items():
         with suppress(InputError):
             variables = [names.variable(part.strip(), "") for part in theirs.split("|")]
+            columns = [part.strip() for part in ours.split("|")]
+            for name, column in zip(variables, columns, strict=False):
+                found.columns[name] = households.find(column) or column
             if len(variables) > 1:
-                found.crossings[ours] = theirs
-            else:
-                found.columns[variables[0]] = households.find(ours) or ours
+                found.crossings.append(tuple(name for name in names.levels if name in variables))
             used += variables
             fitting += 1
     if not used:
@@ -115,6 +124,7 @@ def _stored(names: Names, settings: PxWeb, households: Table) -> tuple[Matching,
                 found.columns[name] = alike[0]
                 used.append(name)
     used = list(dict.fromkeys(used))
+    found.crossings.sort()
     for given, levels in settings.select.items():
         with suppress(InputError):
             name = names.variable(given, "")
@@ -130,30 +140,22 @@ def _stored(names: Names, settings: PxWeb, households: Table) -> tuple[Matching,
 
 
 def _ask(kind: Kind, picks: Picks, names: Names, cube: Cube, before: Matching, households: Table) -> Matching:
-    after, columns = Matching(crossings=before.crossings), household_columns(households)
-    crossed = {
-        names.variable(part.strip(), ""): column.strip()
-        for ours, theirs in before.crossings.items()
-        for column, part in zip(ours.split("|"), theirs.split("|"), strict=False)
-    }
+    after, columns = Matching(), household_columns(households)
     for name, levels in names.levels.items():
-        is_time = name in cube.times or code(name) in TIME_NAMES
         column = picks.choose(
             VARIABLES,
             f"variable-{fingerprint(name)}",
             name,
             columns.options,
-            blank=f"Only in its crossing, as {crossed[name]}" if name in crossed else "None",
+            blank="None",
             help_text=", ".join(levels[:3]) + ", …" * (len(levels) > 3),
             known=before.columns.get(name),
-            guess=""
-            if is_time or name in crossed
-            else _column_with(households, levels) or columns.guess(name),
+            guess="" if _is_time(cube, name) else _column_with(households, levels) or columns.guess(name),
             is_setting=True,
         )
         if column:
             after.columns[name] = column
-    if not (after.columns or crossed):
+    if not after.columns:
         raise InputError(Problem("No variable has a household column yet.", "Pick one for at least one."))
     if len(set(after.columns.values())) < len(after.columns):
         raise names.refusal("Two variables have the same household column.", "Pick it for one.", "variables")
@@ -164,12 +166,45 @@ def _ask(kind: Kind, picks: Picks, names: Names, cube: Cube, before: Matching, h
         picks.choose(VARIABLES, "factor", "Counted in", options, known=stored, is_setting=True) or 1
     )
     for name in names.levels:
-        column = after.columns.get(name) or crossed.get(name, "")
+        column = after.columns.get(name)
         if column:
             _ask_meanings(picks, names, cube, name, column, before, after, households)
         else:
             _ask_selection(picks, name, names.levels[name], before, after)
+    after.crossings = _ask_crossings(picks, names, cube, before, after)
+    unmatched = [name for crossing in after.crossings for name in crossing if name not in after.columns]
+    if unmatched:
+        message = f"{unmatched[0]} is in a crossing, but has no household column."
+        raise InputError(Problem(message, "Pick its column, or untick the crossing."))
     return after
+
+
+def _ask_crossings(
+    picks: Picks, names: Names, cube: Cube, before: Matching, after: Matching
+) -> list[tuple[str, ...]]:
+    """Variables that have no column yet are offered too, so that both can be answered at once."""
+    variables = [
+        name
+        for name, levels in names.levels.items()
+        if name in after.columns or (len(levels) > 1 and not _is_time(cube, name))
+    ]
+    possible = [each for size in range(2, MOST_CROSSED + 1) for each in combinations(variables, size)]
+    offered = {fingerprint(*each): each for each in [*possible[:MOST_CROSSINGS], *before.crossings]}
+    if not offered:
+        return []
+    field = forms.MultipleChoiceField(
+        label="Crossings",
+        choices=[(key, " by ".join(crossing)) for key, crossing in offered.items()],
+        widget=forms.CheckboxSelectMultiple,
+        required=False,
+    )
+    known = [key for key, crossing in offered.items() if crossing in before.crossings]
+    ticked = picks.ask(CROSSINGS, "crossings", field, known=known, is_setting=True) or []
+    return sorted(offered[key] for key in ticked)
+
+
+def _is_time(cube: Cube, name: str) -> bool:
+    return name in cube.times or code(name) in TIME_NAMES
 
 
 def _column_with(households: Table, levels: list[str]) -> str:

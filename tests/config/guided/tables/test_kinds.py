@@ -117,6 +117,25 @@ def test_a_pxweb_table_stays_as_it_came(visit, study):
     assert page.open().shown("not known").startswith("Share it out") and page.save().study.bundle() == before
 
 
+def test_a_crossing_is_picked_kept_and_taken_back(visit, study):
+    homes = (
+        "household_id,region,size,tenure\n007,N,100,owned\n7,N,100,rented\nNA,S,300,owned\n4,S,300,rented\n"
+    )
+    revise(study, {"households": homes})
+    download = "region,tenure,2024\nN,owned,100\nN,rented,20\nS,owned,120\nS,rented,160\n"
+
+    page = visit("totals").upload(download).tick("region by tenure").save()
+
+    assert weights(study) == pytest.approx([100, 20, 120, 160])
+    assert study.settings["calibration"]["pxweb"] == {"variables": {"region|tenure": "region|tenure"}}
+    before = study.bundle()
+    assert page.open().save().study.bundle() == before
+    assert "tenure is in a crossing, but has no" in page.open().pick({"tenure": "None"}).press("check").text
+    page.pick({"tenure": "tenure"}).tick("region by tenure", on=False).save()
+    # Raked from equal shares, each region has the country's 55 % of owners.
+    assert weights(study) == pytest.approx([66, 54, 154, 126], rel=1e-4)
+
+
 def test_a_proposal_that_was_turned_down_stays_down(visit):
     page = visit("totals").upload(PXWEB).pick({"county": "None"}).press("check")
 

@@ -29,9 +29,9 @@ class Visitor:
             field.value = wanted
         return self
 
-    def tick(self, *labels):
+    def tick(self, *labels, on=True):
         for label in labels:
-            self._field(label).checked = True
+            self._field(label).checked = on
         return self
 
     def shown(self, label):
