@@ -42,7 +42,7 @@ def likely_columns(table: str, settings: Mapping[str, Any]) -> list[str]:
     """They help to find a table's sheet and header."""
     kind = table.partition("_")[0] if is_about_homes(table) else table
     keys = [("sampling", "id"), ("sampling", "strata")] if kind == "frame" else [("households", "id")]
-    named = [value_at(settings, key) or [] for key in keys]
+    named = [value_at(settings, key) or [] for key in [("households", "join_ids", table), *keys]]
     named.append(list((value_at(settings, (kind, "columns")) or {}).values()))
     known = [*KNOWN[kind].others, *KNOWN[kind].optional] if kind in KNOWN else ["household_id"]
     return [*(name for each in named for name in ([each] if isinstance(each, str) else each)), *known]
@@ -60,13 +60,21 @@ def guesses_in(workspace: Workspace, table: str) -> dict[str, str]:
 
 
 def guesses_of(study: Study, entry: StudyTable) -> dict[str, str]:
-    """They are kept, so that the file is read for them only once."""
+    """A table from a command or from version 0.1 may have none stored. Then its file is read."""
     if entry.guesses is None:
         with suppress(InputError):
             workspace = Workspace(Bundle(study.settings, {entry.table: entry.upload.read()}))
             entry.guesses = guesses_in(workspace, entry.table)
-            StudyTable.objects.filter(pk=entry.pk, upload=entry.upload_id).update(guesses=entry.guesses)
     return dict(entry.guesses or {})
+
+
+def keep_guesses(study: Study) -> None:
+    """Store those that are lacking, so that pages need not read the files for them."""
+    for entry in study.tables.select_related("upload"):
+        if entry.guesses is None and is_about_homes(entry.table):
+            guessed = guesses_of(study, entry)
+            if entry.guesses is not None:  # the file could be read, but may have been replaced meanwhile
+                StudyTable.objects.filter(pk=entry.pk, upload=entry.upload_id).update(guesses=guessed)
 
 
 def personal_in(study: Study, entry: StudyTable) -> list[str]:

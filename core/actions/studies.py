@@ -103,6 +103,8 @@ def revise_study(
         _store_tables(study, workspace, contents, user)
         replaced = {name: before.get(name) for name in sections if before.get(name) != sections[name]}
         audit.record("study changed", user=user, study=study, before=replaced, tables=sorted(contents))
+    if user:
+        personal_columns.keep_guesses(study)
     if any(map(is_about_homes, contents)) and LedgerEntry.objects.exists():
         workspace.warnings += import_string(WITHOUT_ERASED)(study)
     return workspace.warnings
@@ -234,7 +236,7 @@ def _store_tables(
     for name, content in contents.items():
         table = workspace.tables.get(name)
         shape = {"rows": len(table or []), "columns": [] if table is None else table.columns}
-        # A command shows no guesses, so it leaves them to the first page that does.
+        # A command shows no guesses, so it leaves them to the next person who saves the study.
         guesses = personal_columns.guesses_in(workspace, name) if user else None
         details = {"upload": uploads.store(content), "guesses": guesses, **shape}
         study.tables.update_or_create(table=name, defaults=details)

@@ -38,7 +38,8 @@ def joined(
             f"like {listing(ids[:3])}."
         )
         remedy = (
-            "Check households.id, and that the file is of this survey. Leading zeros and letter case count."
+            "Check households.id and households.join_ids, and that the file is of this survey. "
+            "Leading zeros and letter case count."
         )
         raise InputError(Problem(message, remedy, other.name, column=key))
     places = np.full(len(households), -1)

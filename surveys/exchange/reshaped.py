@@ -13,7 +13,7 @@ from core.tables.names import code
 
 def without_reshaping(data: dict[str, Any], contents: dict[str, bytes], section: Households) -> None:
     """Take out of the run's settings and tables what must not be done twice."""
-    for key in ("join", "recode"):
+    for key in ("join", "join_ids", "recode"):
         data["households"].pop(key, None)
     for table in [table for table in contents if is_joined(table)]:
         del contents[table]
@@ -30,7 +30,7 @@ def with_reshaping(
 ) -> None:
     """Put it back, where a run's study file returns to its study and gets the study's `own` files again."""
     given, stored = data["households"], own.data["households"]
-    given |= {key: stored[key] for key in ("join", "recode") if key in stored}
+    given |= {key: stored[key] for key in ("join", "join_ids", "recode") if key in stored}
     if stored.get("derive"):
         given["derive"] = stored["derive"] | (given.get("derive") or {})
     contents |= {table: content for table, content in own.contents.items() if is_joined(table)}

@@ -119,8 +119,9 @@ def _with_joined_files(workspace: Workspace, settings: Households, table: Table)
     headers = [table.find(name) or name for name in settings.id_columns]
     files = [table]
     for number in range(1, len(settings.join) + 1):
-        other = workspace.table(joined_table(number), headers)
-        id_columns = settings.id_columns if has_id(other, settings.id_columns) else headers
+        own_names = settings.id_columns_in(joined_table(number))
+        other = workspace.table(joined_table(number), own_names or headers)
+        id_columns = own_names or (settings.id_columns if has_id(other, settings.id_columns) else headers)
         table = joined(table, ids, other, id_columns, workspace.warn)
         files.append(other)
     # Each file passed over the columns that it lacks. A misspelt one would leave its -9 to be counted.

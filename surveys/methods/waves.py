@@ -131,7 +131,9 @@ def _settings(settings: Settings, wave: Wave) -> Settings:
     households, appliances = sections.Households(file=wave.households), None
     own, alike = settings.appliances, wave.columns == "study"
     if alike and settings.households:
-        households = settings.households.model_copy(update={"file": wave.households, "join": []})
+        households = settings.households.model_copy(
+            update={"file": wave.households, "join": [], "join_ids": None}
+        )
     if alike and own and (wave.appliances or own.rules):
         appliances = own.model_copy(update={"file": wave.appliances})
     elif wave.appliances:

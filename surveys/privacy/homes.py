@@ -39,6 +39,8 @@ def id_choices(table: str, settings: Settings) -> list[list[str]]:
     of_frame = [[settings.sampling.id]] if settings.sampling else []
     if kind == "frame":
         return of_frame
+    if settings.households and settings.households.id_columns_in(table):
+        return [settings.households.id_columns_in(table)]
     if kind in REGISTERS:
         return [own, ["household_id"], *of_frame, ["id"]]
     renamed = section.columns if (section := getattr(settings, kind)) else {}

@@ -5,6 +5,7 @@ import pytest
 from core.actions.runs import start_run
 from core.actions.studies import replacement
 from core.models import Study
+from core.problems import InputError
 from core.results import StoredWorkspace
 from core.workspace import Workspace
 from surveys.actions.erasing import erase_household, erase_study
@@ -55,7 +56,10 @@ def test_saving_the_page_keeps_what_it_has_no_field_for(study, page_as):
 
     saved = Study.objects.get()
     assert saved.settings["households"] == study.settings["households"]
-    assert saved.settings["reading"] == study.settings["reading"] | {"joined_1": {"missing": ["-8"]}}
+    assert saved.settings["reading"] == {
+        "households": {"missing_in": {"logs": ["-9"]}},
+        "joined_1": {"missing": ["-8"]},
+    }
     assert saved.bundle().contents == study.bundle().contents
 
 
@@ -71,6 +75,37 @@ def test_the_api_adds_a_joined_file_and_keeps_each_under_its_name(study, api_as)
     assert "rooms.csv: 1 of 1 rows matched" in added.text
     contents = Study.objects.get().bundle().contents
     assert (contents["joined_1"], contents["joined_2"]) == (rooms.encode(), FILES["answers.csv"].encode())
+
+
+def with_own_id(keys):
+    """The joined file's household_id is another number, and its column home has the id."""
+    toml = FILES["study.toml"].replace('join = ["answers.csv"]', f'join = ["answers.csv"]\n{keys}')
+    answers = (
+        "household_id,home,responded,logs,email\n1,2,2,0,b@example.org\n2,1,2,4,a@example.org\n3,5,1,,\n"
+    )
+    return village.create(FILES | {"study.toml": toml, "answers.csv": answers})
+
+
+def test_erasure_finds_a_household_by_a_joined_files_own_id():
+    study = with_own_id('join_ids.joined_1 = "home"')
+
+    erase_household(study=study, household_id="1", user=None)
+
+    kept = Study.objects.get().bundle().contents["joined_1"].decode()
+    assert "a@example.org" not in kept and "b@example.org" in kept
+
+
+@pytest.mark.parametrize(
+    ("keys", "said"),
+    [
+        ('join_ids.joined_2 = "home"', "no such joined file"),
+        ('join_ids.joined_1 = ["home", "logs"]', "another number of columns"),
+        ('join_ids.joined_1 = "hoem"', "Did you mean home"),
+    ],
+)
+def test_a_faulty_id_of_a_joined_file_is_refused(keys, said):
+    with pytest.raises(InputError, match=said):
+        with_own_id(keys)
 
 
 @pytest.mark.django_db(transaction=True)

@@ -24,6 +24,7 @@ from core.models import Study
 from core.pages.personal_columns import PersonalColumnsForm
 from core.problems import InputError, Problem
 from core.studyfile.bundle import base_name
+from core.studyfile.schema import value_at
 from core.studyfile.sections.reshaping import is_joined, joined_table
 from core.tables import personal
 from core.tables.book import DAMAGE, SIGNATURES, Book, BookTooLargeError
@@ -76,6 +77,7 @@ class SurveyFile:
     part: str
     reading: dict[str, Any]
     is_new: bool = False
+    id_columns: list[str] = field(default_factory=list)  # of a joined file that names the id differently
     columns: Columns | None = None
     faults: list[str] = field(default_factory=list)
     fields: list[Any] = field(default_factory=list)
@@ -94,6 +96,7 @@ def files_of(study: Study) -> list[SurveyFile]:
         if table in ("households", "appliances") or is_joined(table):
             reading = dict((study.settings.get("reading") or {}).get(table) or {})
             found[name] = SurveyFile(name, bundle.contents[table], table.partition("_")[0], reading)
+            found[name].id_columns = as_list(value_at(study.settings, ("households", "join_ids", table)))
     for waiting in study.waiting_files.select_related("upload"):
         old = next((file for file in found.values() if base_name(file.name) == waiting.name), None)
         part = "appliances" if waiting.lists_appliances else old.part if old else ""
@@ -101,6 +104,7 @@ def files_of(study: Study) -> list[SurveyFile]:
         if old:
             del found[old.name]
         found[waiting.name] = SurveyFile(waiting.name, waiting.upload.read(), part, reading, is_new=True)
+        found[waiting.name].id_columns = old.id_columns if old else []
     return list(found.values())
 
 
@@ -147,7 +151,8 @@ class FilesForm(PickForm):
         table = "appliances" if file.part == "appliances" else "households"
         source = TableFile(table, base_name(file.name), file.content, layout)
         try:
-            file.columns = Columns(read_table(source, as_list(self._stored.get("id"))), labels_in(source))
+            expected = file.id_columns or as_list(self._stored.get("id"))
+            file.columns = Columns(read_table(source, expected), labels_in(source))
         except InputError as error:
             file.faults = error.lines()
 
@@ -172,12 +177,12 @@ class FilesForm(PickForm):
             "Household id",
             [("", "–"), *main.choices()],
             stored_id,
-            [guesses.id_of(main, joined)] if is_first else [],
+            [_proposed_id(main, joined)] if is_first else [],
             about=f"{about} If that takes two columns, such as village and number, pick both.",
             needed=True,
         )
         self.id_fields = self.shown(*names)
-        self.matches = [_matching(main, other, self._id) for other in joined if self._id]
+        self.joins = [self._ask_join(main, file, stored_id) for file in self.playing("joined") if self._id]
 
         home = {name: table for table in reversed(tables) for name in table.names}
         order = dict.fromkeys(name for table in tables for name in table.names)
@@ -210,6 +215,36 @@ class FilesForm(PickForm):
             self._recodes = {name: each for name, each in self._recodes.items() if code(name) != code(before)}
         if table := next((table for table in tables if response and table.header(response)), None):
             self._ask_outcomes(table, response)
+
+    def _ask_join(self, main: Columns, file: SurveyFile, stored_id: list[str]) -> tuple[list[Any], str]:
+        """The fields for a joined file's own id columns, and how the join goes."""
+        other = file.columns
+        if other is None:
+            return [], ""
+        before = dict(zip(stored_id, file.id_columns, strict=False))
+        aliases = self._stored.get("columns") or {}
+        names, usual, picked = [], [], []
+        for ours in self._id:
+            same = other.header(ours) or other.header(aliases.get(ours, ours))
+            stored = other.header(before[ours]) if ours in before else same
+            guess = guesses.id_of(other) if len(self._id) == 1 and not stored else NO_GUESS
+            names.append(f"join-{named_after(file.name, ours)}")
+            usual.append(same)
+            picked.append(
+                self.pick(
+                    names[-1],
+                    f"Column of {base_name(file.name)} that matches {ours}",
+                    [("", "Choose"), *other.choices()],
+                    stored,
+                    guess,
+                    needed=True,
+                    must_be_seen=not stored,
+                )
+            )
+        if picked != [other.header(name) for name in file.id_columns]:
+            file.id_columns = [] if picked == usual else picked
+        our_id = [main.header(aliases.get(name, name)) or main.header(name) for name in self._id]
+        return self.shown(*names), _matching(main, our_id, other, picked) if all([*our_id, *picked]) else ""
 
     def _ask_outcomes(self, table: Columns, column: str) -> None:
         values = table.values(column)
@@ -259,6 +294,11 @@ class FilesForm(PickForm):
                 self._stored,
                 file=tables["households"].name,
                 join=[file.name for file in self.playing("joined")],
+                join_ids={
+                    table: one_or_list(file.id_columns, value_at(self._stored, ("join_ids", table)))
+                    for table, file in tables.items()
+                    if is_joined(table) and file.id_columns
+                },
                 id=None if is_usual else one_or_list(self._id, self._stored.get("id")),
                 columns=self._columns,
                 recode=self._recodes,
@@ -314,17 +354,19 @@ def _has_same_columns(new: SurveyFile, old: SurveyFile) -> bool:
     return sum(bool(new.columns.header(name)) for name in old.columns.names) >= 0.8 * len(old.columns.names)
 
 
-def _matching(main: Columns, other: Columns, id_columns: list[str]) -> str:
+def _proposed_id(main: Columns, joined: list[Columns]) -> Guess:
+    """One that all files have under one name, if there is any."""
+    shared = guesses.id_of(main, joined)
+    return shared if shared.value or not joined else guesses.id_of(main)
+
+
+def _matching(main: Columns, id_columns: list[str], other: Columns, other_columns: list[str]) -> str:
     """How the join goes, in a sentence."""
-    if not all(table.header(name) for table in (main, other) for name in id_columns):
-        return f"{other.table.name} lacks the id. Pick a column that all files have under one name."
     ours, theirs = (
-        list(
-            zip(*(table.table.peek(table.header(name), True).to_pylist() for name in id_columns), strict=True)
-        )
-        for table in (main, other)
+        list(zip(*(columns.table.peek(name, True).to_pylist() for name in names), strict=True))
+        for columns, names in ((main, id_columns), (other, other_columns))
     )
     known = set(ours)
     matched = sum(each in known for each in theirs)
-    key = " and ".join(id_columns)
+    key = " and ".join(other_columns)
     return f"{other.table.name}: {matched:,} of {len(theirs):,} rows match a household by {key}."

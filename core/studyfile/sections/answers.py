@@ -6,8 +6,9 @@ from pydantic import Field, model_validator
 
 from core import catalogues
 from core.own_classes import APPLIANCE_CODES, FUEL_CODES
+from core.problems import suggestion
 from core.studyfile.sections.base import Positive, Section, SettingError, Share, Text, one_of
-from core.studyfile.sections.reshaping import MOST_JOINED, Derivations, Id, Recodes
+from core.studyfile.sections.reshaping import MOST_JOINED, Derivations, Id, Recodes, joined_table
 from core.tables.source import Values
 
 HOUSEHOLD_COLUMNS = (
@@ -39,7 +40,12 @@ class Households(Section):
         default_factory=list,
         max_length=MOST_JOINED,
         title="Joined files",
-        description="More files with the same id, each with one row per household.",
+        description="More files of the same households, each with one row per household.",
+    )
+    join_ids: dict[Text, Id] | None = Field(
+        default=None,
+        title="Id columns of joined files",
+        description='Where a file names the id differently, such as joined_1 = "hh_no".',
     )
     recode: Recodes = Field(
         default_factory=dict, title="Recodes", description="By column: each new value, with its old ones."
@@ -56,6 +62,24 @@ class Households(Section):
     def id_name(self) -> str:
         """The column of the household table that holds the whole id, as `core.tables.ids` makes it."""
         return "|".join(self.id_columns)
+
+    def id_columns_in(self, table: str) -> list[str]:
+        """Those of a joined file that has names of its own for them. Empty for any other table."""
+        named = (self.join_ids or {}).get(table, [])
+        return [named] if isinstance(named, str) else named
+
+    @model_validator(mode="after")
+    def _join_ids_fit(self) -> Self:
+        tables = [joined_table(number) for number in range(1, len(self.join) + 1)]
+        for table in self.join_ids or {}:
+            key = f"join_ids.{table}"
+            if table not in tables:
+                remedy = suggestion(table, tables) if tables else "Remove it, or add the file to join."
+                raise SettingError("There is no such joined file.", remedy, key)
+            if len(self.id_columns_in(table)) != len(self.id_columns):
+                remedy = f"Give one for each of {', '.join(self.id_columns)}, in that order."
+                raise SettingError("The id has another number of columns.", remedy, key)
+        return self
 
 
 class Rule(Section):

@@ -119,7 +119,7 @@ def test_a_reload_leaves_the_new_password_valid(client, person):
 def test_a_file_is_told_by_its_content(client, study):
     path, rows = (
         "/studies/village/settings/activity/",
-        "year,appliance,fuel,energy_tj\n2020,sauna_stove,coal,",
+        "year,appliance,fuel,energy_tj\n2024,conventional_stove,coal,",
     )
     form = filled(client.get(path))
     del form["seen"]

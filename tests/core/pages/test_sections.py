@@ -71,9 +71,11 @@ def test_a_refusal_keeps_what_was_typed_and_names_the_remedy(save, study):
 
 
 def test_a_table_is_uploaded_with_its_way_of_reading(save, study):
-    content = "Year;Appliance;Fuel;Energy TJ\n2020;Sauna stove;Coal;1,234\n".encode("cp1257")
+    content = "Year;Appliance;Fuel;Energy TJ\n2024;Conventional stove;Coal;1,234\n".encode("cp1257")
 
-    save("activity", {"reading.activity.decimal": ",", "activity.file": SimpleUploadedFile("a.csv", content)})
+    values = {"reading.activity.decimal": ",", "activity.file": SimpleUploadedFile("a.csv", content)}
+    response = save("activity", values)
+    assert response.status_code == 302, response.context["problems"]
 
     assert study.settings["activity"] == {"file": "a.csv"}
     assert study.settings["reading"] == {"activity": {"decimal": ","}}

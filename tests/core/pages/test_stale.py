@@ -77,15 +77,15 @@ def test_a_new_file_of_the_same_name_makes_a_page_stale(client):
 
 
 def test_rows_that_were_removed_meanwhile_keep_what_was_typed(client):
-    limits = [{"variable": name, "limit": 30} for name in ("wood_gj", "wood_t", "firewood_gj", "size")]
+    limits = [{"variable": name, "limit": 30} for name in ("wood_gj", "coal_gj", "firewood_gj", "size")]
     revise(winsorising=limits)
     form = filled(client.get(page("winsorising")))
-    form |= {"winsorising.5.variable": "pm25_kg", "winsorising.5.limit": "9"}
+    form |= {"winsorising.5.variable": "lpg_gj", "winsorising.5.limit": "9"}
     revise(winsorising=None)
 
     client.post(page("winsorising"), filled(client.post(page("winsorising"), form)))
 
-    assert stored()["winsorising"] == [*limits, {"variable": "pm25_kg", "limit": 9}]
+    assert stored()["winsorising"] == [*limits, {"variable": "lpg_gj", "limit": 9}]
 
 
 def test_the_action_decides_under_its_lock(study):

@@ -54,7 +54,7 @@ NEVER_IDLE = [
     *("scenarios.last_year", "scenarios.sales", "local.municipalities", "local.buildings"),
     *("local.chimneys", "local.squares", "local.fuel_squares", "local.pollutants", "plants.file"),
     *("plants.factors", "plants.facilities", "boilers.file", "reporting.previous"),
-    "scenarios.fuel_paths",
+    *("scenarios.fuel_paths", "households.join_ids"),
 ]
 CODES = ["ecolabelled_stove", "conventional_stove", "peat", "coal", "CO", "kg"]
 

@@ -8,7 +8,7 @@ import pytest
 
 from config.guided.survey.picking import named_after
 from config.pipeline import compute
-from core.actions.studies import create_study
+from core.actions.studies import create_study, put_table
 from core.problems import InputError
 from core.studyfile.bundle import from_files
 from core.tables.personal import guess
@@ -126,6 +126,17 @@ def test_a_table_of_version_0_1_falls_back_to_guesses(page_as, study):
     old.memberships.create(user=study.memberships.get().user, role="admin")
 
     assert ticked(client.get("/studies/old/survey/")) == ["v18", "name"]
+
+
+def test_guesses_that_are_lacking_are_stored_by_a_save_and_not_by_a_look(api_as, study):
+    put_table(study=study, table="households", name="h.csv", content=TABLE.encode(), user=None)
+    api, home = api_as("statistician"), "/api/v1/studies/village/"
+
+    assert api.get(home).json()["tables"]["households"]["personal"] == ["v18", "name"]
+    assert study.tables.get(table="households").guesses is None
+
+    api.patch(home, {"settings": {"emissions": {"draws": 100}}}, format="json")
+    assert set(study.tables.get(table="households").guesses) == {"v18", "name"}
 
 
 def test_a_sample_list_keeps_ticked_columns_out_of_the_register_and_remembers(study, page_as):

@@ -105,6 +105,22 @@ def test_a_table_of_appliances_in_its_own_words(visitor, tmp_path):
     assert visitor.open("fuels").shown("Unit for ühik = MJ") == "MJ"
 
 
+def test_a_joined_file_has_its_own_name_for_the_id(visitor, tmp_path):
+    visitor.upload({"homes.csv": HOMES, "rooms.csv": "id,home,rooms\n1,4,1\n2,3,2\n3,2,3\n4,9,5\n"})
+    assert visitor.shown("Column of rooms.csv that matches nr") == "id" and "Our guess" in visitor.text
+
+    visitor.pick({"Column of rooms.csv that matches nr": "home"}).send(show="")
+    assert "rooms.csv: 3 of 4 rows match a household by home." in visitor.text
+    visitor.on_to("design").on_to("fuels").open("estimates").pick({"Variable": "rooms"}).on_to("summary")
+
+    assert visitor.settings["households"]["join_ids"] == {"joined_1": "home"}
+    assert estimates(visitor.run_download(tmp_path))["rooms"] == pytest.approx(200 * 1 + 200 * 2 + 100 * 3)
+    before = visitor.settings
+    assert visitor.open().send().response.redirect_chain and visitor.settings == before
+    visitor.open().pick({"What rooms.csv holds": "Nothing"}).send(accept_faults="on")
+    assert not {"join", "join_ids"} & visitor.settings["households"].keys()
+
+
 def test_a_households_one_amount_is_shared_among_its_rows(visitor, tmp_path):
     homes = "id,weight,wood\n1,10,30\n2,10,8\n3,10,0\n"
     visitor.upload({"h.csv": homes, "s.csv": "id,heater\n1,stove\n1,fireplace\n2,stove\n"})
