@@ -99,9 +99,9 @@ def _collect(access: Access) -> Iterator[Item]:
 
 def _analyse(access: Access) -> Iterator[Item]:
     study = access.study
-    has_files = _is_set(study, "households") or study.waiting_files.exists()
+    has_files = _is_set(study, "households") or study.guided_uploads.waiting().exists()
     has_estimates = "estimates" in study.settings
-    appliances_wait = study.waiting_files.filter(lists_appliances=True).exists()
+    appliances_wait = study.guided_uploads.waiting().filter(table="appliances").exists()
     yield Item(
         "households",
         "Upload the survey",

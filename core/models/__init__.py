@@ -2,6 +2,7 @@ from core.models.account_link import AccountLink
 from core.models.audit import AuditEvent
 from core.models.factor_trial import FactorPart, FactorTrial
 from core.models.failed_attempt import FailedAttempt
+from core.models.guided_upload import GuidedUpload
 from core.models.job import Job
 from core.models.ledger import LedgerEntry
 from core.models.membership import Membership, Role
@@ -13,10 +14,8 @@ from core.models.sent_form import SentForm
 from core.models.sign_in_counter import SignInCounter
 from core.models.store_mark import StoreMark
 from core.models.study import Approach, Study, StudyTable
-from core.models.table_import import TableImport
 from core.models.token import Token
 from core.models.upload import Upload
-from core.models.waiting_file import WaitingFile
 from core.models.worker_sign import WorkerSign
 
 __all__ = [
@@ -26,6 +25,7 @@ __all__ = [
     "FactorPart",
     "FactorTrial",
     "FailedAttempt",
+    "GuidedUpload",
     "Job",
     "LedgerEntry",
     "Membership",
@@ -42,9 +42,7 @@ __all__ = [
     "StoreMark",
     "Study",
     "StudyTable",
-    "TableImport",
     "Token",
     "Upload",
-    "WaitingFile",
     "WorkerSign",
 ]

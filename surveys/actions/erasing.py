@@ -24,8 +24,8 @@ from django.db import connection, transaction
 from django.utils import timezone
 
 from core.actions import audit
+from core.actions.guided_uploads import forget_files
 from core.actions.personal_columns import declared_in
-from core.actions.waiting_files import forget_files
 from core.models import LedgerEntry, Study
 from core.models.run import UNFINISHED
 from core.problems import InputError, Problem, suggestion
@@ -180,9 +180,9 @@ class Erasure:
             left = self._files.run() + self._in_forms()
             erase_in_texts(study, self._files.traces, self._files.runs)
             # Nobody has said yet which of their columns is the id, so they cannot be searched.
-            for unsaved in (study.waiting_files.all(), study.table_imports.exclude(drafted_by=None)):
-                left += [f"{file} was not in use yet, and was deleted whole." for file in unsaved]
-                forget_files(unsaved)
+            unsaved = study.guided_uploads.unsaved()
+            left += [f"{file} was not in use yet, and was deleted whole." for file in unsaved]
+            forget_files(unsaved)
         study.refresh_from_db()
         left += self._in_cases()
         interviews, files = self.in_interviews(self._interview_ids())

@@ -8,7 +8,7 @@ from config.guided.survey.files_form import FilesForm, files_of
 from config.guided.survey.steps import address, following, form_page, show, store
 from core import downloads
 from core.access import study_access
-from core.actions.waiting_files import forget_files, keep_appliance_file, keep_files
+from core.actions.guided_uploads import forget_files, keep_appliance_file, keep_files
 from core.problems import InputError, Problem
 from core.studyfile.bundle import base_name
 
@@ -37,7 +37,7 @@ def files(request: HttpRequest, slug: str) -> HttpResponse:
     access = study_access(request, slug, "analyse")
     study = access.study
     # A file that arrives while this page is saved was not on it, and goes on waiting.
-    waiting = list(study.waiting_files.values_list("upload", flat=True))
+    waiting = list(study.guided_uploads.waiting().values_list("upload", flat=True))
     shown = files_of(study)
     if not shown:
         return redirect(address(study, "upload"))
@@ -52,7 +52,7 @@ def files(request: HttpRequest, slug: str) -> HttpResponse:
         names = [base_name(file.name) for file in new]
         for name, file in zip(names, new, strict=True):
             keep_appliance_file(study=study, name=name, content=file.content, reading=file.reading)
-        forget_files(study.waiting_files.filter(upload__in=waiting).exclude(name__in=names))
+        forget_files(study.guided_uploads.waiting().filter(upload__in=waiting).exclude(name__in=names))
         if "households" not in study.settings:
             messages.warning(request, "The study has no household table now.")
             return address(study, "upload")

@@ -97,9 +97,9 @@ def files_of(study: Study) -> list[SurveyFile]:
             reading = dict((study.settings.get("reading") or {}).get(table) or {})
             found[name] = SurveyFile(name, bundle.contents[table], table.partition("_")[0], reading)
             found[name].id_columns = as_list(value_at(study.settings, ("households", "join_ids", table)))
-    for waiting in study.waiting_files.select_related("upload"):
+    for waiting in study.guided_uploads.waiting().select_related("upload"):
         old = next((file for file in found.values() if base_name(file.name) == waiting.name), None)
-        part = "appliances" if waiting.lists_appliances else old.part if old else ""
+        part = waiting.table or (old.part if old else "")
         reading = waiting.reading or (old.reading if old else {})
         if old:
             del found[old.name]

@@ -6,14 +6,14 @@ from config.guided.survey.fuels_form import FuelsForm
 from config.guided.survey.sources import Sources
 from config.guided.survey.steps import address, following, form_page, store, to_files
 from core.access import study_access
-from core.actions.waiting_files import forget_files
-from core.models import Study, WaitingFile
+from core.actions.guided_uploads import forget_files
+from core.models import GuidedUpload, Study
 from core.problems import InputError
 from core.studyfile.bundle import Bundle
 from core.studyfile.schema import with_value
 
 
-def sources_of(study: Study, waiting: WaitingFile | None = None) -> Sources:
+def sources_of(study: Study, waiting: GuidedUpload | None = None) -> Sources:
     bundle = study.bundle()
     if waiting:
         reading = {**(bundle.data.get("reading") or {}), "appliances": waiting.reading}
@@ -28,7 +28,7 @@ def fuels(request: HttpRequest, slug: str) -> HttpResponse:
     study = access.study
     if not study.settings.get("households"):
         return to_files(request, access)
-    waiting = study.waiting_files.filter(lists_appliances=True).last()
+    waiting = study.guided_uploads.waiting().filter(table="appliances").last()
     try:
         form = FuelsForm(request.POST or None, sources_of(study, waiting))
     except InputError as error:
@@ -43,7 +43,7 @@ def fuels(request: HttpRequest, slug: str) -> HttpResponse:
         )
         store(request, access, done, changed, contents)
         if waiting:
-            forget_files(study.waiting_files.filter(pk=waiting.pk, upload=waiting.upload_id))
+            forget_files(study.guided_uploads.waiting().filter(pk=waiting.pk, upload=waiting.upload_id))
         return (
             following(access, "appliances") if "estimates" in study.settings else address(study, "estimates")
         )

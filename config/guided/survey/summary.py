@@ -33,7 +33,7 @@ def summary(request: HttpRequest, slug: str) -> HttpResponse:
     study = access.study
     if not study.settings.get("households"):
         return to_files(request, access)
-    context: dict[str, Any] = {"waiting": study.waiting_files.all()}
+    context: dict[str, Any] = {"waiting": study.guided_uploads.waiting()}
     try:
         workspace = Workspace(pipeline.fieldwork().collected(study, study.bundle()).bundle)
         pipeline.check(workspace)

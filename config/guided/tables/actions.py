@@ -9,10 +9,9 @@ from django.db.models import QuerySet
 from config.guided.tables.description import Kind
 from config.guided.tables.review import Review
 from config.guided.tables.source import FOR_ANY_FILE, TITLES, Source
-from core.actions import uploads
+from core.actions.guided_uploads import forget_files, keep_file
 from core.actions.studies import revise_study
-from core.actions.waiting_files import forget_files
-from core.models import Study, TableImport
+from core.models import GuidedUpload, Study
 from core.study_state import table_digests
 from core.studyfile.schema import TABLES
 
@@ -42,22 +41,20 @@ def uploaded(kind: Kind, name: str, content: bytes, earlier: Source | None) -> S
     return Source(name, content, shown | unshown, earlier.answers if earlier else {}, is_stored=False)
 
 
-def _source(kind: Kind, record: TableImport) -> Source:
+def _source(kind: Kind, record: GuidedUpload) -> Source:
     stored = kind.stored("reading", kind.table) or {}
     reading = {key: value for key, value in record.reading.items() if key not in FOR_ANY_FILE}
     reading |= {key: stored[key] for key in FOR_ANY_FILE if key in stored}
     return Source(record.name, record.upload.read(), reading, record.answers, bool(record.saved_as))
 
 
-@transaction.atomic
 def keep_draft(*, kind: Kind, user: User, reviewed: Review) -> None:
-    _lock(kind.study)
     _replace(kind, _drafts(kind, user), reviewed, drafted_by=user, answers=reviewed.picks.for_draft())
 
 
 @transaction.atomic
 def discard_draft(*, kind: Kind, user: User) -> None:
-    _lock(kind.study)
+    Study.objects.select_for_update().get(pk=kind.study.pk)  # or a file that arrives now could be left behind
     forget_files(_drafts(kind, user))
 
 
@@ -80,35 +77,20 @@ def save_table(
         accept_faults=accept_faults,
     )
     with transaction.atomic():
-        _lock(study)
         digest = hashlib.sha256(change.content).hexdigest()
         _replace(kind, _saved(kind), reviewed, saved_as=digest, answers=reviewed.picks.about_the_file())
         forget_files(_drafts(kind, user))
     return warnings
 
 
-def _drafts(kind: Kind, user: User) -> QuerySet[TableImport]:
-    return TableImport.objects.filter(study=kind.study, table=kind.table, drafted_by=user)
+def _drafts(kind: Kind, user: User) -> QuerySet[GuidedUpload]:
+    return GuidedUpload.objects.filter(study=kind.study, table=kind.table, drafted_by=user)
 
 
-def _saved(kind: Kind) -> QuerySet[TableImport]:
-    return TableImport.objects.filter(study=kind.study, table=kind.table, drafted_by=None)
+def _saved(kind: Kind) -> QuerySet[GuidedUpload]:
+    return GuidedUpload.objects.filter(study=kind.study, table=kind.table).exclude(saved_as="")
 
 
-def _lock(study: Study) -> None:
-    """So that two requests at once cannot both find no record, and both create one."""
-    Study.objects.select_for_update().get(pk=study.pk)
-
-
-def _replace(kind: Kind, old: QuerySet[TableImport], reviewed: Review, **details: object) -> None:
-    earlier = list(old.values_list("upload", flat=True))
-    old.delete()
-    TableImport.objects.create(
-        study=kind.study,
-        table=kind.table,
-        name=reviewed.file.name,
-        upload=uploads.store(reviewed.file.content),
-        reading=reviewed.reading,
-        **details,
-    )
-    uploads.forget_unused(earlier)
+def _replace(kind: Kind, old: QuerySet[GuidedUpload], reviewed: Review, **details: object) -> None:
+    file = reviewed.file
+    keep_file(kind.study, old, file.name, file.content, table=kind.table, reading=reviewed.reading, **details)

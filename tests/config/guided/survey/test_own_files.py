@@ -5,7 +5,7 @@ import pyreadstat
 import pytest
 
 from core.actions import uploads
-from core.models import Study, Upload, WaitingFile
+from core.models import GuidedUpload, Study, Upload
 from surveys.actions.erasing import erase_study
 from tests import village
 from tests.config.guided.survey.visitor import Visitor
@@ -100,7 +100,7 @@ def test_a_table_of_appliances_in_its_own_words(visitor, tmp_path):
     assert "values of seade: grill in 1" in visitor.text
     # Household 3 gave no amount, and gets that of the other heater with firewood.
     assert estimates(visitor.run_download(tmp_path))["wood_gj"] == pytest.approx(100 * 17 + 200 * 10)
-    assert not WaitingFile.objects.exists()
+    assert not GuidedUpload.objects.exists()
     assert_untouched_pages_change_nothing(visitor)
     assert visitor.open("fuels").shown("Unit for ühik = MJ") == "MJ"
 
@@ -292,7 +292,7 @@ def test_personal_columns_are_ticked_for_a_file_that_still_waits_for_its_own_pag
 def test_erasure_deletes_the_files_that_wait(visitor):
     visitor.upload({"homes.csv": HOMES})
     study, by_mistake = Study.objects.get(slug="winter"), uploads.store(b"name\nZebulon\n")
-    study.table_imports.create(table="totals", upload=by_mistake, drafted_by=study.memberships.first().user)
+    study.guided_uploads.create(table="totals", upload=by_mistake, drafted_by=study.memberships.first().user)
 
     erase_study(study=study, user=None)
 

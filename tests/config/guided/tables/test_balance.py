@@ -9,7 +9,7 @@ from openpyxl import Workbook
 import hearthcount
 from core.actions.runs import start_run
 from core.actions.studies import put_table, revise_study
-from core.models import TableImport, Upload
+from core.models import GuidedUpload, Upload
 from core.results import results_for
 from tests import village
 from tests.config.guided.tables.visitor import Visitor
@@ -184,7 +184,7 @@ def test_a_save_that_is_sent_twice_is_carried_out_once(visit_new):
     sent = page.sent("save")
 
     assert [page.client.post(page.path, sent).status_code for _ in range(2)] == [302, 302]
-    assert page.study.events.filter(action="study changed").count() == TableImport.objects.count() == 1
+    assert page.study.events.filter(action="study changed").count() == GuidedUpload.objects.count() == 1
 
 
 def test_a_draft_is_its_owners_and_leaves_no_file_when_discarded(visit, page_as, study):

@@ -1,3 +1,5 @@
+"""Files between their upload to a guided page and their place in the study."""
+
 import django.db.models.deletion
 from django.conf import settings
 from django.db import migrations, models
@@ -5,13 +7,13 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("core", "0021_waiting_files"),
+        ("core", "0020_grid_and_privacy_keys_in_runs"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
     operations = [
         migrations.CreateModel(
-            name="TableImport",
+            name="GuidedUpload",
             fields=[
                 (
                     "id",
@@ -19,7 +21,7 @@ class Migration(migrations.Migration):
                         auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
                     ),
                 ),
-                ("table", models.CharField(max_length=40)),
+                ("table", models.CharField(blank=True, max_length=40)),
                 (
                     "saved_as",
                     models.CharField(
@@ -42,7 +44,7 @@ class Migration(migrations.Migration):
                     "study",
                     models.ForeignKey(
                         on_delete=django.db.models.deletion.CASCADE,
-                        related_name="table_imports",
+                        related_name="guided_uploads",
                         to="core.study",
                     ),
                 ),
@@ -50,18 +52,24 @@ class Migration(migrations.Migration):
                     "upload",
                     models.ForeignKey(
                         on_delete=django.db.models.deletion.PROTECT,
-                        related_name="table_imports",
+                        related_name="guided_uploads",
                         to="core.upload",
                     ),
                 ),
             ],
             options={
+                "ordering": ["pk"],
                 "constraints": [
+                    models.UniqueConstraint(
+                        condition=models.Q(("drafted_by", None), ("saved_as", "")),
+                        fields=("study", "name"),
+                        name="one_waiting_file_per_name",
+                    ),
                     models.UniqueConstraint(
                         fields=("study", "table", "drafted_by"), name="one_draft_per_table"
                     ),
                     models.UniqueConstraint(
-                        condition=models.Q(("drafted_by", None)),
+                        condition=models.Q(("saved_as", ""), _negated=True),
                         fields=("study", "table"),
                         name="one_origin_per_table",
                     ),
