@@ -82,7 +82,8 @@ FACTOR_HEADER = "fuel,appliance,pollutant,value,unit\n"
 
 # By file name. A study takes those that it names.
 FILES = {
-    "rooms.csv": csv("home,rooms", [(n, 1 + n % 4) for n in range(30)]),
+    "rooms.csv": csv("household_id,rooms", [(n, 1 + n % 4) for n in range(30)]),
+    "rooms_by_home.csv": csv("home,rooms", [(n, 1 + n % 4) for n in range(30)]),
     "households.csv": HOUSEHOLDS,
     "chances.csv": "household_id,chance,heated_area_m2\n1,0.5,60\n2,0.2,90\n3,0.1,70",
     "earlier_households.csv": HOUSEHOLDS,
@@ -385,11 +386,15 @@ ACTING = {
         'estimates = [{ statistic = "total", variable = "warmed" }]',
         """
         households.join = ["rooms.csv"]
-        households.join_ids.joined_1 = "home"
         households.recode.rooms = { 0 = [1] }
         households.derive.warmed = "rooms * heated_area_m2"
         design.scale_to = 5000
         """,
+    ),
+    "a joined file with its own id": Trial(
+        'households = { file = "households.csv", join = ["rooms_by_home.csv"] }\ndesign.weight = "weight"\n'
+        'estimates = [{ statistic = "total", variable = "rooms" }]',
+        'households.join_ids.joined_1 = "home"',
     ),
     "an appliance table": Trial(
         WEIGHTS + WOOD,

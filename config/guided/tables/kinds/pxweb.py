@@ -166,7 +166,7 @@ def _ask(kind: Kind, picks: Picks, names: Names, cube: Cube, before: Matching, h
         picks.choose(VARIABLES, "factor", "Counted in", options, known=stored, is_setting=True) or 1
     )
     for name in names.levels:
-        column = after.columns.get(name)
+        column = after.columns.get(name, "")
         if column:
             _ask_meanings(picks, names, cube, name, column, before, after, households)
         else:
