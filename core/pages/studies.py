@@ -19,6 +19,7 @@ from core.checklists import SETTINGS_SHOWN, approach_of, checklist, first_open
 from core.models import Approach, Study
 from core.next_steps import latest_published, next_steps
 from core.pages.layouts import PARTS, SECTIONS
+from core.pages.picked_keys import GUIDED_PAGES
 from core.results import results_for
 from core.studyfile.bundle import Bundle, base_name
 from core.studyfile.schema import table_paths
@@ -86,6 +87,7 @@ def _sections(study: Study) -> list[dict[str, Any]]:
             "about": about,
             "part": part,
             "set": name in study.settings,
+            "has_more": name in GUIDED_PAGES and (name in study.settings or name == "appliances"),
             "shown": name in study.settings or name in needed,
             "files": [(base_name(files[t.table]), t.rows) for t in tables if paths[t.table][0] == name],
         }
