@@ -10,6 +10,7 @@ from django.utils.safestring import SafeString, mark_safe
 from core import documents, figures
 from core.access import Access
 from core.pages.layouts import SECTIONS
+from core.pages.picked_keys import GUIDED_PAGES, WRITTEN_BY_HAND
 from core.studyfile.schema import TABLES
 
 register = template.Library()
@@ -37,7 +38,11 @@ def _setting_link(access: Access | None, setting: str | None) -> dict[str, str]:
     section = section_of(setting or "")
     if not (access and "analyse" in access.rights and section):
         return {}
-    return {"url": f"{_url('section', access.study.slug, section)}#{setting}", "title": SECTIONS[section][0]}
+    more = "?more" if section in GUIDED_PAGES and WRITTEN_BY_HAND.fullmatch(setting or "") else ""
+    return {
+        "url": f"{_url('section', access.study.slug, section)}{more}#{setting}",
+        "title": SECTIONS[section][0],
+    }
 
 
 @register.simple_tag
