@@ -5,7 +5,7 @@ import pyreadstat
 import pytest
 
 from core.actions import uploads
-from core.models import Study, Upload, WaitingFile
+from core.models import GuidedUpload, Study, Upload
 from surveys.actions.erasing import erase_study
 from tests import village
 from tests.config.guided.survey.visitor import Visitor
@@ -100,9 +100,25 @@ def test_a_table_of_appliances_in_its_own_words(visitor, tmp_path):
     assert "values of seade: grill in 1" in visitor.text
     # Household 3 gave no amount, and gets that of the other heater with firewood.
     assert estimates(visitor.run_download(tmp_path))["wood_gj"] == pytest.approx(100 * 17 + 200 * 10)
-    assert not WaitingFile.objects.exists()
+    assert not GuidedUpload.objects.exists()
     assert_untouched_pages_change_nothing(visitor)
     assert visitor.open("fuels").shown("Unit for ühik = MJ") == "MJ"
+
+
+def test_a_joined_file_has_its_own_name_for_the_id(visitor, tmp_path):
+    visitor.upload({"homes.csv": HOMES, "rooms.csv": "id,home,rooms\n1,4,1\n2,3,2\n3,2,3\n4,9,5\n"})
+    assert visitor.shown("Column of rooms.csv that matches nr") == "id" and "Our guess" in visitor.text
+
+    visitor.pick({"Column of rooms.csv that matches nr": "home"}).send(show="")
+    assert "rooms.csv: 3 of 4 rows match a household by home." in visitor.text
+    visitor.on_to("design").on_to("fuels").open("estimates").pick({"Variable": "rooms"}).on_to("summary")
+
+    assert visitor.settings["households"]["join_ids"] == {"joined_1": "home"}
+    assert estimates(visitor.run_download(tmp_path))["rooms"] == pytest.approx(200 * 1 + 200 * 2 + 100 * 3)
+    before = visitor.settings
+    assert visitor.open().send().response.redirect_chain and visitor.settings == before
+    visitor.open().pick({"What rooms.csv holds": "Nothing"}).send(accept_faults="on")
+    assert not {"join", "join_ids"} & visitor.settings["households"].keys()
 
 
 def test_a_households_one_amount_is_shared_among_its_rows(visitor, tmp_path):
@@ -276,7 +292,7 @@ def test_personal_columns_are_ticked_for_a_file_that_still_waits_for_its_own_pag
 def test_erasure_deletes_the_files_that_wait(visitor):
     visitor.upload({"homes.csv": HOMES})
     study, by_mistake = Study.objects.get(slug="winter"), uploads.store(b"name\nZebulon\n")
-    study.table_imports.create(table="totals", upload=by_mistake, drafted_by=study.memberships.first().user)
+    study.guided_uploads.create(table="totals", upload=by_mistake, drafted_by=study.memberships.first().user)
 
     erase_study(study=study, user=None)
 
