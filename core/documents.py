@@ -5,6 +5,7 @@ Pages show the same parts through the tag `report_part`.
 """
 
 import base64
+import re
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
@@ -16,6 +17,8 @@ if TYPE_CHECKING:
     from jinja2 import Environment
 
     from core.charts import Chart
+
+TEMPLATE_NAME = re.compile(r'{% (?:extends|include|import|from) "([^"]+)"')
 
 
 @cache
@@ -34,10 +37,12 @@ def _environment() -> "Environment":
     return environment
 
 
-def load_templates() -> None:
-    """Ahead of their use."""
-    for name in _environment().list_templates():
-        _environment().get_template(name)
+def load_templates(name: str) -> None:
+    """A template and those that it names, ahead of their use."""
+    environment = _environment()
+    for other in TEMPLATE_NAME.findall((TEMPLATES / "reports" / name).read_text(encoding="utf-8")):
+        load_templates(other)
+    environment.get_template(name)
 
 
 def render(template: str, context: dict[str, Any]) -> str:

@@ -4,6 +4,7 @@ Where it can, a function asks whether the system has a thing, rather than which 
 """
 
 import atexit
+import ctypes
 import os
 import signal
 import subprocess
@@ -107,3 +108,9 @@ def write_any_text_to_pipes() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
+
+
+def return_freed_memory() -> None:
+    """The C library of Linux keeps what a stage has freed, which can be a quarter of a large run's memory."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)

@@ -5,12 +5,14 @@ stage's tables, and draws a report's charts as soon as it has theirs.
 """
 
 import multiprocessing
+import pickle
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
 from importlib import import_module
 from io import BytesIO
 from multiprocessing.connection import Connection
+from typing import Any
 
 from core import documents, outputs, result_files
 from core.operating_system import can_fork_onto_spare_core, ignore_ctrl_c
@@ -24,7 +26,7 @@ from core.workspace import Workspace
 NOT_IN_REPORTS = tuple(
     each.name for each in (outputs.EMISSIONS, outputs.REPLICATES, outputs.KEY_PLACES, outputs.KEY_WEIGHTS)
 )
-# For each report, the module that has its `pictures`, and the table that comes last of those that they show.
+# For each report, the module with its `TEMPLATE` and `pictures`, and the last table that those show.
 PICTURES = {
     outputs.QUALITY_REPORT: ("surveys.quality.panel", outputs.WEIGHT_SUMMARY),
     outputs.REPORT: ("emissions.inventory.report", outputs.SUMMARY),
@@ -81,7 +83,7 @@ class ReportProcess:
 
     def _deliver(self, message: object) -> None:
         try:
-            self._pipe.send(message)
+            _send_uncopied(self._pipe, message)
         except Exception:  # a report must not be drawn from part of the tables
             self._process.kill()
 
@@ -102,12 +104,11 @@ def _serve(connection: Connection, other_end: Connection, reports: list[Output])
 def _prepare(reports: list[Output]) -> None:
     import_module("core.styled_figure")
     for report in reports:
-        import_module(PICTURES[report][0])
-    documents.load_templates()
+        documents.load_templates(import_module(PICTURES[report][0]).TEMPLATE)
 
 
 def _follow(connection: Connection, reports: list[Output]) -> tuple[RunRecord, Workspace]:
-    settings, frames = connection.recv()
+    settings, frames = _receive(connection)
     results = Workspace(Bundle(settings, {}))
     while True:
         results.frames |= frames
@@ -115,7 +116,24 @@ def _follow(connection: Connection, reports: list[Output]) -> tuple[RunRecord, W
             if results.has(last_table):
                 with using(results.catalogue):
                     results.once(import_module(module).pictures)
-        message = connection.recv()
+        message = _receive(connection)
         if isinstance(message, RunRecord):
             return message, results
         _, frames = message
+
+
+def _send_uncopied(connection: Connection, message: object) -> None:
+    """`connection.send` would hold two more copies of every array."""
+    arrays: list[pickle.PickleBuffer] = []
+    rest = pickle.dumps(message, protocol=5, buffer_callback=arrays.append)
+    connection.send((rest, [each.raw().nbytes for each in arrays]))
+    for each in arrays:
+        connection.send_bytes(each.raw())
+
+
+def _receive(connection: Connection) -> Any:
+    rest, sizes = connection.recv()
+    arrays = [bytearray(size) for size in sizes]
+    for each in arrays:
+        connection.recv_bytes_into(each)
+    return pickle.loads(rest, buffers=arrays)

@@ -11,9 +11,10 @@ from typing import Any, TypeVar, cast
 import pandas as pd
 import pyarrow as pa
 
-from core import warnings
+from core import outputs, warnings
 from core.arrays import Floats
 from core.catalogues import Catalogue
+from core.operating_system import return_freed_memory
 from core.outputs import ResultFile, ResultTable
 from core.problems import InputError, Problem
 from core.studyfile.bundle import Bundle
@@ -71,7 +72,9 @@ class Workspace:
         """Frees what the stages worked with, since writing the result files needs memory too."""
         self.tables.clear()
         self._made.clear()
+        self.frames.pop(outputs.REPLICATES.name, None)
         pa.default_memory_pool().release_unused()
+        return_freed_memory()
 
     def file(self, name: str) -> TableFile:
         """An input file as it was given."""

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from core import outputs
+from core.operating_system import return_freed_memory
 from core.outputs import Output, ResultTable
 from core.stages import Stage
 from core.studyfile.schema import Settings
@@ -59,6 +60,7 @@ def stage(
         def named(workspace: Workspace) -> None:
             with naming_origins(workspace):
                 compute(workspace)
+            return_freed_memory()
 
         STAGES.append(Stage(name, title, lambda settings: bool(when(settings)), named, batch, reads, writes))
         return compute

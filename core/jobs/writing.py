@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 
 import pandas as pd
+import pyarrow as pa
 
 from core.actions.uploads import write_file
 from core.store import deletions
@@ -54,3 +55,4 @@ def _write_parquet(frame: pd.DataFrame, path: Path) -> None:
     repeating = [str(name) for name, kind in frame.dtypes.items() if kind.kind != "f"]
     with path.open("wb") as file:
         frame.to_parquet(file, index=False, use_dictionary=repeating, write_statistics=False)
+    pa.default_memory_pool().release_unused()

@@ -37,6 +37,8 @@ class Cells:
     numeric: Mask
 
     def take(self, indices: Ints) -> "Cells":
+        if len(indices) == len(self.numeric) and (indices == np.arange(len(indices))).all():
+            return self
         return Cells(self.text.take(indices), self.numeric[indices])
 
 
@@ -77,5 +79,8 @@ class Grid:
     def column(self, index: int, rows: Ints) -> Cells:
         missing = self.widths[rows] <= index
         places = np.where(missing, 0, self.offsets[rows] + index)
-        text = self.cells.take(pa.array(places, mask=missing)).fill_null("")
+        if missing.any():
+            text = self.cells.take(pa.array(places, mask=missing)).fill_null("")
+        else:
+            text = self.cells.take(places)
         return Cells(text, np.zeros(len(rows), np.bool_) if self.numeric is None else self.numeric[places])

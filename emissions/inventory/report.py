@@ -15,6 +15,7 @@ from emissions.methods.submission import annex_rows
 from emissions.methods.yearly_fuel import yearly_fuel
 from emissions.units import each_in_handy_unit
 
+TEMPLATE = "inventory/report.html"
 MAIN = ["NOx", "NMVOC", "SOx", "NH3", FINE, "BC", "CO", "BaP"]
 
 
@@ -53,7 +54,7 @@ def document(record: RunRecord, results: Workspace) -> bytes:
             if results.has(table)
         },
     }
-    return standalone("inventory/report.html", context)
+    return standalone(TEMPLATE, context)
 
 
 def pictures(results: Workspace) -> dict[str, str]:

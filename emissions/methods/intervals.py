@@ -4,6 +4,8 @@ A draw depends on the seed and on the name of what is drawn, never on the job, s
 gives the same figures.
 """
 
+from collections import defaultdict
+
 import numpy as np
 import pandas as pd
 
@@ -95,8 +97,11 @@ def _contributions(inventory: Inventory, burnt: Burnt, pollutant: str) -> list[t
         np.nan_to_num(inventory.factors.central(pollutant)[burnt.tables]),
     )
     columns = np.square(factors @ burnt.deviations * activity.reach / Z_95)
-    cause = np.array(["sampling"] * (len(columns) - activity.shifts) + list(activity.causes))
-    variances = [(name, title, columns[cause == name].sum()) for name, title in CAUSES.items()]
+    sampled = len(columns) - activity.shifts
+    of_cause = defaultdict(float, sampling=columns[:sampled].sum())
+    for cause, variance in zip(activity.causes, columns[sampled:].tolist(), strict=True):
+        of_cause[cause] += variance
+    variances = [(name, title, of_cause[name]) for name, title in CAUSES.items()]
     variances.append(("ready_made", CAUSES["ready_made"], factors**2 @ burnt.given_variance))
     draw, names = (inventory.factors.column(pollutant, name)[burnt.tables] for name in ("draw", "kind"))
     group = inventory.factors.groups[burnt.tables]

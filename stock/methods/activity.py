@@ -15,7 +15,7 @@ from core.replicates import Z_95, Replicates, t_95
 from core.workspace import Workspace
 
 DIMENSIONS = ["year", "region", "appliance", "fuel", "purpose"]
-BLOCK = 4_000_000  # groups x columns at a time
+BLOCK = 500_000  # groups x columns at a time
 # These errors are large, and multiply. Their columns move the logarithm, so their intervals are skewed.
 MULTIPLYING = ("stock", "drift", "use", "replacement", "weather")
 LARGEST_LOG = 5
@@ -103,6 +103,18 @@ class Activity:
     def sampling_variance(self, deviations: Floats) -> Floats:
         count = len(self.deviations.scale) - self.shifts
         return np.asarray(np.square(deviations[..., :count]) @ self.deviations.scale[:count])
+
+    def sampling_errors(self, groups: Ints, count: int) -> Floats:
+        """The `se` of `of_groups`. Where most groups have one cell, this is several times as quick."""
+        _, mixing, given = self.mixing(groups, count)
+        of_rows = self.sampling_variance(self.deviations.values)
+        mixing.data *= of_rows[mixing.indices] != 0
+        mixing.eliminate_zeros()
+        variance = mixing.power(2) @ of_rows
+        covarying, step = np.flatnonzero(np.diff(mixing.indptr) > 1), max(1, BLOCK // len(self.reach))
+        for rows in (covarying[start : start + step] for start in range(0, len(covarying), step)):
+            variance[rows] = self.sampling_variance(mixing[rows] @ self.deviations.values)
+        return np.asarray(np.sqrt(given + variance))
 
     def total(self, by: list[str]) -> pd.DataFrame:
         return self.of_groups(*group_frame(self.cells, by))

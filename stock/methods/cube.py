@@ -169,7 +169,8 @@ class Grouping:
 
     def activity_rows(self) -> pd.DataFrame:
         """Rows of activity.csv, for a grouping by all dimensions."""
-        rows = self._marked(self.activity.of_groups(self.groups, self.keys))  # it has no intervals
+        se = self.activity.sampling_errors(self.groups, len(self.keys))
+        rows = self._marked(self.bare_energy().assign(se=se))
         rows["held_constant"] = np.bincount(self.groups, self.activity.cells["held_constant"]) > 0
         return rows[outputs.ACTIVITY.column_names]
 

@@ -27,6 +27,7 @@ from surveys.methods.weighting import weighted_design
 
 COLUMNS = {each.name: each.column_names for each in outputs.downloads_of(outputs.purposes)}
 FIGURES = outputs.PURPOSES.column_names[4:]
+BLOCK_ROWS = 500  # of groups at a time, each with all its replicates
 Cells = tuple[pd.DataFrame, Replicates]  # with each replicate's deviation
 
 
@@ -132,11 +133,15 @@ def purpose_shares(
     by_part, (whole, wholes) = summing(part, len(keys)), group_frame(keys, by)
     by_whole = summing(whole, len(wholes))
     energy_tj, moved = by_part @ cells["energy_tj"].to_numpy(), by_part @ deviations.values
-    all_tj, copies = (by_whole @ energy_tj)[whole], energy_tj[:, None] + moved
-    share, all_copies = divide(energy_tj, all_tj), (by_whole @ copies)[whole]
-    # A replicate that drops a whole group, of which only rounding is left, keeps the full sample's share.
-    all_copies = all_copies * (np.abs(all_copies) > 1e-9 * np.abs(all_tj)[:, None])
-    share_se = np.sqrt(deviations.variance(divide(copies, all_copies, share[:, None]) - share[:, None]))
+    all_tj, all_moved = by_whole @ energy_tj, by_whole @ moved
+    share, share_variance = divide(energy_tj, all_tj[whole]), np.zeros(len(keys))
+    for rows in (slice(start, start + BLOCK_ROWS) for start in range(0, len(keys), BLOCK_ROWS)):
+        own, full_tj = share[rows, None], all_tj[whole[rows], None]
+        copies, all_copies = energy_tj[rows, None] + moved[rows], full_tj + all_moved[whole[rows]]
+        # A replicate that drops a whole group, of which only rounding is left, keeps the full sample's share.
+        all_copies *= np.abs(all_copies) > 1e-9 * np.abs(full_tj)
+        share_variance[rows] = deviations.variance(divide(copies, all_copies, own) - own)
+    share_se = np.sqrt(share_variance)
     freedom = np.full(len(keys), float(deviations.degrees_of_freedom))
     if regional_freedom and "region" in by:
         freedom = np.minimum(freedom, [regional_freedom[region] for region in keys["region"]])

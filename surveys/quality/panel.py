@@ -13,6 +13,8 @@ from core.run_record import RunRecord
 from core.workspace import Workspace
 from surveys.quality import charts, report
 
+TEMPLATE = "quality/report.html"
+
 
 def document(record: RunRecord, results: Workspace) -> bytes:
     """One file that needs no other. It has no household's row, so it can be passed on."""
@@ -23,7 +25,7 @@ def document(record: RunRecord, results: Workspace) -> bytes:
         "charts": results.once(pictures),
         "title": f"Quality report of {results.settings.study.name}",
     }
-    return standalone("quality/report.html", context)
+    return standalone(TEMPLATE, context)
 
 
 def pictures(results: Workspace) -> dict[str, str]:
