@@ -200,6 +200,11 @@ def fuel_group(code: str) -> str:
     return FUEL_GROUPS[code]
 
 
+def technology(code: str) -> str:
+    """The class of a factor in words. It may be an appliance, or a set's own name such as advanced_stove."""
+    return "Tier 1" if code == "tier1" else label_of(code).replace("_", " ")
+
+
 _ROUNDING = (figure, percent, within, count, interval, ends, around, error, share, share_interval, printed)
-_WORDING = (label, variable, estimate_title, domain, key, fuel_group)
+_WORDING = (label, variable, estimate_title, domain, key, fuel_group, technology)
 FILTERS: dict[str, Any] = {each.__name__: each for each in (*_ROUNDING, *_WORDING)}

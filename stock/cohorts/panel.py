@@ -27,6 +27,8 @@ def left_out(results: Workspace) -> str:
     names = [*sorted(map(label_of, known - modelled)), *(settings.leave_out if settings else [])]
     if names:
         return f"It leaves out these, which have no stock model: {listing(names, 20)}."
+    if len(modelled) > 4:  # a longer list would dwarf the figure that it stands under
+        return f"It counts the {len(modelled)} types that have a stock model, and leaves out all others."
     return f"It leaves out every type but these: {listing(sorted(map(label_of, modelled)), 20)}."
 
 

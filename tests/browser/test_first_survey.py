@@ -70,7 +70,7 @@ def set_up(desk):
 def prepare_fieldwork(desk, sample):
     desk.follow("Publish a questionnaire")
     desk.look("templates")
-    desk.press("Use the Estonian template")
+    desk.press("Use this Estonian template")
     desk.follow("Check and publish")
     desk.look("publish")
     desk.press("Publish")
