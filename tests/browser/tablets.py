@@ -224,7 +224,11 @@ def _axe():
 
     def serious(page):
         page.evaluate(f"() => {{ {source}\n }}")
-        found = page.evaluate("axe.run({preload: false})")
+        # The details of all that passed are slow to make, and slower to bring out of the browser.
+        found = page.evaluate(
+            """axe.run({preload: false, resultTypes: ["violations"]})
+                .then(({passes, violations}) => ({passes: passes.length, violations}))"""
+        )
         assert found["passes"]
         grave = [each for each in found["violations"] if each["impact"] in ("serious", "critical")]
         return [(each["id"], [node["html"] for node in each["nodes"]]) for each in grave]

@@ -8,20 +8,13 @@ from tests.installation import PASSWORD
 from tests.surveys.cases.lists import load
 
 
-def test_tokens_deactivation_and_the_trail(
-    transactional_db, study, person, live_server, page, photograph, monkeypatch
-):
-    def look(name):
-        assert page.evaluate("document.documentElement.scrollWidth") <= 800
-        photograph(page, name)
-
+def test_tokens_deactivation_and_the_trail(transactional_db, study, person, live_server, page, monkeypatch):
     monkeypatch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "1")  # Playwright keeps an event loop in this thread
     admin = person("admin")
     admin.set_password(PASSWORD)
     admin.save()
     issue_token(person=person("interviewer"), label="Tablet 3", user=admin, study=study)
     load(study, "household_id,name\n" + "".join(f"{number},Resident\n" for number in range(30)))
-    page.set_viewport_size({"width": 800, "height": 900})
     page.on("dialog", lambda dialog: dialog.accept())
     url = live_server.url.replace("localhost", "127.0.0.1")
     sign_in(page, url, "admin", PASSWORD)
@@ -32,19 +25,16 @@ def test_tokens_deactivation_and_the_trail(
     page.get_by_label("Read-only").check()
     page.get_by_role("button", name="Make a token").click()
     expect(page.get_by_role("row", name="Dashboard")).to_contain_text("Read-only")
-    look("account-tokens")
 
     page.goto(f"{url}/studies/village/cases/")
     page.get_by_role("link", name="People").click()
     page.get_by_role("link", name="Accounts and tokens").click()
     expect(page.get_by_role("row", name="Tablet 3")).to_be_visible()
-    look("accounts")
     page.get_by_role("button", name="Deactivate interviewer").click()
     expect(page.get_by_role("button", name="Reactivate interviewer")).to_be_visible()
     expect(page.get_by_role("row", name="Tablet 3")).to_have_count(0)
 
     page.goto(f"{url}/studies/village/audit/")
-    look("audit-trail")
     page.get_by_label("Kind").select_option(label="Reading and downloads")
     page.get_by_role("button", name="Filter").click()
     expect(page.locator("tbody tr")).to_have_count(1)

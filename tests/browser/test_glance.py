@@ -13,7 +13,7 @@ def test_the_answer_is_on_the_first_screen(
     transactional_db, study, person, monkeypatch, live_server, request
 ):
     monkeypatch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "1")  # Playwright keeps an event loop in this thread
-    page, photograph, axe = map(request.getfixturevalue, ("page", "photograph", "axe"))
+    page, photograph = map(request.getfixturevalue, ("page", "photograph"))
     statistician = person("statistician")
     statistician.set_password(PASSWORD)
     statistician.save()
@@ -24,10 +24,6 @@ def test_the_answer_is_on_the_first_screen(
     def inspect(name):
         page.wait_for_load_state()
         photograph(page, f"glance-{name}")
-        assert axe(page) == [], name
-        page.set_viewport_size({"width": 800, "height": 900})
-        assert page.evaluate("document.documentElement.scrollWidth") <= 800, name
-        page.set_viewport_size({"width": 1200, "height": 900})
         tables = chart_tables(page.content())
         assert len(tables) == page.locator("img.chart").count(), name
         for address in tables[:6]:

@@ -10,6 +10,7 @@ from surveys.models import Interview
 from tests import fieldwork, openid_provider
 from tests.accounts import code_of
 from tests.browser.chromium import sign_in
+from tests.browser.keyboard import keyboard_faults
 from tests.browser.tablets import member
 from tests.installation import PASSWORD
 
@@ -39,7 +40,7 @@ def set_up_app(tablet, look=lambda name: None):
 def test_a_tablet_keeps_its_work_through_a_new_rule_the_code_page_and_a_reset(tablet, site, axe, photograph):
     def look(name):
         photograph(tablet.page, name)
-        assert axe(tablet.page) == []
+        assert axe(tablet.page) == keyboard_faults(tablet.page) == []
 
     fieldwork.publish(site)
     tablet.collect().context.set_offline(True)
