@@ -60,7 +60,7 @@ def test_the_page_shows_misses_counts_and_the_gap_in_trend(run, page_as, role):
 
     for words in ("The method missed 1 of", "The appliances behind 2024", "apart in 2023, by -20.0\xa0%"):
         assert words in page
-    assert "add wood to activity.follow_balance" in page
+    assert "add this fuel to “Fuels that follow the balance's trend”" in page
     assert (">0.66<" in page) == (role == "statistician")
     for url in re.findall(r'class="chart" src="(/[^"]+)', page):
         assert b"<svg" in client.get(url).content
