@@ -25,6 +25,13 @@ WORDS = {
     "cp1252": re.compile("|".join([ESTONIAN, NORDIC_OR_GERMAN, FRENCH, SPANISH])),
     "cp1251": re.compile("[а-яёіїєґ]+|[a-z]+"),
 }
+# Those that a refusal shows. Central European has no words above, so it is never guessed.
+CODE_PAGES = {
+    "cp1257": "Baltic",
+    "cp1252": "Western European",
+    "cp1250": "Central European",
+    "cp1251": "Cyrillic",
+}
 SIGNS = "°²³½€§№„“”‘«»…×±µ©•"
 JOINERS = re.compile("[\xa0\xad–—’´·]")
 ONLY_LETTERS = bytes(byte if byte > 127 or chr(byte).isalpha() else 32 for byte in range(256))
@@ -71,7 +78,7 @@ def _stated(file: TableFile, content: bytes) -> str | None:
     try:
         "a".encode(stated)
     except (LookupError, ValueError):
-        remedy = f"Set {key} to utf-8, utf-16, cp1257, cp1252 or cp1251."
+        remedy = f"Set {key} to utf-8, utf-16, cp1257, cp1252, cp1250 or cp1251."
         raise refusal(file, f"There is no encoding called {stated}.", remedy, key="encoding") from None
     name = codecs.lookup(stated).name
     if (
@@ -134,8 +141,13 @@ def _code_page(file: TableFile, content: bytes, row: int) -> str:
         if len({word.decode(page) for page in best}) > 1
         or (agreed and not _plausible(word.decode(best[0]), best[0]))
     )
-    word = next(telling, words[0])
-    choices = ", ".join(f'"{word.decode(page, "replace")}" in {page}' for page in WORDS)
+    word = max(
+        list(telling) or words,
+        key=lambda each: len({each.decode(page, "replace") for page in CODE_PAGES}),
+    )
+    choices = ", ".join(
+        f'"{word.decode(page, "replace")}" in {page} ({name})' for page, name in CODE_PAGES.items()
+    )
     raise refusal(
         file,
         f"The file is not UTF-8, and its letters do not show which encoding it has: one word is {choices}.",

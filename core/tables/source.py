@@ -26,7 +26,8 @@ class Reading(Recorded):
     encoding: str | None = Field(
         default=None,
         title="Encoding",
-        description="Such as utf-8, cp1257 (Baltic), cp1252 (Western) or cp1251 (Russian).",
+        description="Such as utf-8, cp1257 (Baltic), cp1252 (Western), cp1250 (Central European) "
+        "or cp1251 (Russian).",
     )
     delimiter: Literal[",", ";", "tab", "|"] | None = Field(default=None, title="Column separator")
     decimal: Literal[".", ","] | None = Field(default=None, title="Decimal mark")

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from django import forms
@@ -28,6 +28,7 @@ from core.studyfile.schema import value_at
 from core.studyfile.sections.reshaping import is_joined, joined_table
 from core.tables import personal
 from core.tables.book import DAMAGE, SIGNATURES, Book, BookTooLargeError
+from core.tables.encoding import CODE_PAGES
 from core.tables.names import code
 from core.tables.reader import read_table
 from core.tables.source import Reading, TableFile
@@ -55,13 +56,7 @@ FURTHER_COLUMNS = {
     "y": "Northing",
 }
 LAYOUTS = {
-    "encoding": {
-        "utf-8": "Unicode (UTF-8)",
-        "cp1257": "Baltic",
-        "cp1252": "Western European",
-        "cp1250": "Central European",
-        "cp1251": "Cyrillic",
-    },
+    "encoding": {"utf-8": "Unicode (UTF-8)", **CODE_PAGES},
     "delimiter": {",": "Comma", ";": "Semicolon", "tab": "Tab", "|": "Vertical bar"},
     "decimal": {".": "Point", ",": "Comma"},
 }
@@ -154,7 +149,7 @@ class FilesForm(PickForm):
             expected = file.id_columns or as_list(self._stored.get("id"))
             file.columns = Columns(read_table(source, expected), labels_in(source))
         except InputError as error:
-            file.faults = error.lines()
+            file.faults = InputError(*map(_for_this_page, error.problems)).lines()
 
     def _ask_personal(self, file: SurveyFile, data: QueryDict | None) -> None:
         if file.columns is None:
@@ -370,3 +365,11 @@ def _matching(main: Columns, id_columns: list[str], other: Columns, other_column
     matched = sum(each in known for each in theirs)
     key = " and ".join(other_columns)
     return f"{other.table.name}: {matched:,} of {len(theirs):,} rows match a household by {key}."
+
+
+def _for_this_page(problem: Problem) -> Problem:
+    """The page has a list for the encoding, so nobody needs to know its key."""
+    if not problem.key.endswith(".encoding"):
+        return problem
+    remedy = "Choose the right one in the list “Encoding” below, and press “Read it again”."
+    return replace(problem, remedy=remedy, key="")

@@ -13,6 +13,7 @@ from config.guided.tables.picks import Answers, Part, Picks
 from core.problems import InputError, Problem
 from core.tables.body import letters
 from core.tables.book import DAMAGE, SIGNATURES, Book, BookTooLargeError
+from core.tables.encoding import CODE_PAGES
 from core.tables.reader import read_grid, unpacked
 from core.tables.source import Reading, TableFile
 from core.tables.table import Table
@@ -22,7 +23,7 @@ READING = Part("How the file is read", "Change these only if the rows above look
 CHOICES = {
     "decimal": {".": "Point: 1.5", ",": "Comma: 1,5"},
     "delimiter": {",": "Comma", ";": "Semicolon", "tab": "Tab", "|": "Bar"},
-    "encoding": {"utf-8": "UTF-8", "cp1257": "Baltic", "cp1252": "Western", "cp1251": "Russian"},
+    "encoding": {"utf-8": "UTF-8", **CODE_PAGES},
 }
 # The keys of `[reading.<table>]` that the page does not show, and that name no column.
 FOR_ANY_FILE = ("missing", "value_labels")

@@ -33,7 +33,7 @@ def test_a_word_that_fits_two_code_pages_needs_the_setting():
     content = "id,region\n1,Ķekava\n".encode("cp1257")
     problem = refused(content)
     assert (problem.key, problem.row) == ("reading.households.encoding", 2)
-    assert '"Ķekava" in cp1257, "Íekava" in cp1252' in problem.message
+    assert '"Ķekava" in cp1257 (Baltic), "Íekava" in cp1252' in problem.message
     assert read(content, encoding="cp1257").text("region").tolist() == ["Ķekava"]
 
 
