@@ -25,7 +25,9 @@ class Shares(Kind):
     table, step, title = "shares", "shares", "Shares of the appliances"
     about = (
         "How each fuel of the balance is divided among stoves and boilers. In each year, the shares of one "
-        "fuel of the balance add up to the whole. Years between the given ones are interpolated."
+        "line of the balance add up to 1, or 100 %. If the balance has a line for firewood and one for wood "
+        "pellets, each adds up to 1 by itself. If it has one line for all wood, they add up to 1 together. "
+        "Years between the given ones are interpolated."
     )
     columns = (
         YEAR,
@@ -51,7 +53,7 @@ class Shares(Kind):
     wholes, judged_together = ("year",), ("share",)
     example = (
         ("2023", "Conventional stove", "Firewood", "0.7", "0.03", ""),
-        ("2023", "Pellet boiler", "Wood pellets", "0.3", "0.03", ""),
+        ("2023", "Conventional boiler", "Firewood", "0.3", "0.03", ""),
     )
 
     @cached_property

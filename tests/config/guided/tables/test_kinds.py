@@ -45,12 +45,13 @@ def test_a_template_uploads_again_once_filled(visit, table):
     assert page.save().study.tables.get(table=table).rows == len(KINDS[table].example)
 
 
-def test_the_template_of_shares_uploads_again_once_filled(visit_new):
-    visit_new("energy_balance").upload("year,fuel,energy_tj\n2023,wood,100\n").save()
+@pytest.mark.parametrize("line", ["wood", "firewood"])
+def test_the_template_of_shares_uploads_again_once_filled(visit_new, line):
+    visit_new("energy_balance").upload(f"year,fuel,energy_tj\n2023,{line},100\n").save()
     page = visit_new("shares")
     filled = page.client.get(page.path + "template/").text + "\n".join(map(",".join, KINDS["shares"].example))
 
-    assert "Pellet boiler Wood pellets 30 30.0" in page.upload(filled).save().text
+    assert "Conventional boiler Firewood 30 30.0" in page.upload(filled).save().text
 
 
 def test_sales_stay_as_they_came_with_their_names_and_lifetimes_as_keys(visit, study):
