@@ -18,7 +18,12 @@ _FIGURES = (
     integer("n", "The respondents in the domain.", "households"),
     text("category", "The category of a proportion, or the probability of a quantile."),
 )
-_IMPUTED = number("imputed_share", "The households with an imputed value, by weight.", "0 to 1")
+_IMPUTED = number(
+    "imputed_share",
+    "The share of all the domain's households, by weight, that have an imputed value. "
+    "It is not a share of the estimate, which may be larger.",
+    "0 to 1",
+)
 # A run that version 0.1 stored lacks these.
 _SUPPORT = (
     text("where", "The conditions that its households meet.", optional=True),

@@ -106,14 +106,8 @@ def _report_choices(workspace: Workspace, burnt: pd.DataFrame, used: pd.DataFram
                 share=burnt.merge(odd[PAIR].drop_duplicates())["energy_tj"].sum() / burnt["energy_tj"].sum(),
             )
         )
-    if len(lacking := used["pollutant"][used["notation"] == "NE"].unique()):
-        workspace.warn(
-            warnings.FACTORS_MISSING(
-                f"Some fuels have no factor for {listing(lacking, 25)}. Those rows are NE, and the "
-                "summary gives the share of energy that each total leaves out.",
-                share=use.share(used[used["notation"] == "NE"]),
-            )
-        )
+    if len(lacking := used[used["notation"] == "NE"]):
+        workspace.warn(factor_warnings.of_missing_factors(lacking, use))
     unbounded = used["value"].notna() & ~used["value"].between(used["lower"], used["upper"])
     if unbounded.any():
         workspace.warn(

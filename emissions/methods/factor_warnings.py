@@ -57,6 +57,21 @@ def of_factors(workspace: Workspace, used: pd.DataFrame, use: FactorUse) -> list
     return [*fallen, *_sulphur(used), *_condensables(workspace, used)]
 
 
+def of_missing_factors(lacking: pd.DataFrame, use: FactorUse) -> RunWarning:
+    """Each pollutant's own share is in the text, since the mean over all pollutants hides a large gap."""
+    alike: dict[tuple[float, str], list[str]] = {}
+    for pollutant, own in lacking.groupby("pollutant", sort=False):
+        share = FactorUse(use.energy_tj, [str(pollutant)]).share(own)
+        alike.setdefault((round(share, 3), listing(sorted(set(own["fuel"])))), []).append(str(pollutant))
+    gaps = [
+        f"{f'{share:.1%}' if share else 'Under 0.1%'} of the energy has no factor for "
+        f"{listing(pollutants, 30)} (from {fuels})."
+        for (share, fuels), pollutants in sorted(alike.items(), reverse=True)
+    ]
+    text = f"{' '.join(gaps)} Those rows are NE, and are left out of these totals."
+    return warnings.FACTORS_MISSING(text, share=use.share(lacking))
+
+
 def of_scenarios(workspace: Workspace, used: pd.DataFrame, use: FactorUse) -> list[RunWarning]:
     """Only what the inventory's own warnings have not said."""
     inventory = workspace.load(outputs.FACTORS_USED)

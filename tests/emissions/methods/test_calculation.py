@@ -174,3 +174,8 @@ def test_the_seed_moves_only_the_intervals_and_the_order_of_rows_moves_nothing()
     pd.testing.assert_frame_equal(one, summary(run(*reversed(rows))))
     assert one["value"].equals(other["value"])
     assert not one["upper"].equals(other["upper"])
+
+
+def test_the_warning_of_a_missing_factor_has_the_pollutants_own_share_and_the_fuel():
+    study = run("2020,,conventional_stove,firewood,79,0", "2020,,conventional_stove,coal,21,0")
+    assert warned(study, "21.0% of the energy has no factor for NH3 (from coal).")
