@@ -12,6 +12,7 @@ from core.catalogues import FUEL_GROUPS, NOTATIONS, PURPOSES, SUBSTANCES
 from core.own_classes import in_use, label_of
 
 ERRORS_IN_INTERVAL = 2 * 1.96  # the width of a 95 % interval, in standard errors
+EXACT = "taken as exact"  # in place of an interval that has no width
 UNIT_LABELS = {
     **{"gj": "GJ", "kwh": "kWh", "mwh": "MWh", "kg": "kg", "t": "tonnes", "litre": "litres"},
     **{"solid_m3": "solid m³", "stacked_m3": "stacked m³", "loose_m3": "loose m³", "m3": "m³"},
@@ -26,7 +27,7 @@ def figure(value: Any) -> str:
     if pd.isna(value) or value == "":
         return "–"
     if value == 0 or abs(value) >= 1000 or value == int(value):
-        return f"{value:,.0f}"
+        return f"{value:z,.0f}"
     return f"{value:,.{3 - math.floor(math.log10(abs(value)))}f}"
 
 
@@ -51,7 +52,7 @@ def rounded(value: float, decimals: int) -> str:
 
 
 def percent(value: Any) -> str:
-    return "–" if pd.isna(value) else f"{100 * value:.1f}\N{NO-BREAK SPACE}%"
+    return "–" if pd.isna(value) else f"{100 * value:z.1f}\N{NO-BREAK SPACE}%"
 
 
 def _ends_of(row: Any) -> tuple[float, float]:
@@ -100,7 +101,12 @@ def interval(row: Any) -> str:
     lower, upper = _ends_of(row)
     if math.isnan(lower) or math.isnan(upper):
         return ""
-    return f"{within(lower, row)} to {within(upper, row)}"
+    return f"{within(lower, row)} to {within(upper, row)}" if _has_width(lower, upper) else EXACT
+
+
+def named(span: str) -> str:
+    """What `interval` or `share_interval` gave, for a place that has no heading to say what it is."""
+    return span if span in ("", EXACT) else f"95\N{NO-BREAK SPACE}% interval {span}"
 
 
 def ends(row: dict[str, Any], prefix: str) -> dict[str, Any]:
@@ -133,12 +139,14 @@ def share(value: Any, row: dict[str, Any]) -> str:
 
 def share_interval(row: dict[str, Any]) -> str:
     lower, upper = _ends_of(ends(row, "share_"))
-    return "" if math.isnan(lower) or math.isnan(upper) else f"{share(lower, row)} to {share(upper, row)}"
+    if math.isnan(lower) or math.isnan(upper):
+        return ""
+    return f"{share(lower, row)} to {share(upper, row)}" if _has_width(lower, upper) else EXACT
 
 
 def headline(line: Any) -> str:
     """As a line of plain text."""
-    note = f"95 % interval {interval(line)}" if interval(line) else line.note
+    note = named(interval(line)).replace("\N{NO-BREAK SPACE}", " ") or line.note
     return f"  {line.label:<20} {within(line.value, line) + ' ' + line.unit:<20} {note}".rstrip()
 
 
@@ -153,7 +161,8 @@ def variable(name: str) -> str:
         return f"{EMITTED[name]} (kg)"
     things = {"wood", *catalogue.appliances, *catalogue.fuels}
     if name.startswith("has_") and name.removeprefix("has_") in things:
-        return f"Has {label_of(name.removeprefix('has_')).lower()}"
+        thing = name.removeprefix("has_")
+        return f"{'Has' if thing in catalogue.appliances else 'Burns'} {label_of(thing).lower()}"
     for unit, written in UNIT_LABELS.items():
         thing = name.removesuffix(f"_{unit}")
         if thing != name and (thing in things or (thing in PURPOSES and unit == "gj")):
@@ -164,6 +173,9 @@ def variable(name: str) -> str:
 def estimate_title(row: dict[str, Any]) -> str:
     """What a row of estimates.csv estimates, such as "Total of Wood (GJ) by region"."""
     title = f"{row['statistic'].capitalize()} of {variable(row['variable'])}"
+    is_yes_or_no = row["variable"].startswith("has_") and variable(row["variable"]) != row["variable"]
+    if is_yes_or_no and row["statistic"] == "mean":
+        title = f"{variable(row['variable'])} (share of yes)"
     if row.get("denominator"):
         title += f" over {variable(row['denominator'])}"
     if row.get("by"):
@@ -201,5 +213,5 @@ def fuel_group(code: str) -> str:
 
 
 _ROUNDING = (figure, percent, within, count, interval, ends, around, error, share, share_interval, printed)
-_WORDING = (label, variable, estimate_title, domain, key, fuel_group)
+_WORDING = (named, label, variable, estimate_title, domain, key, fuel_group)
 FILTERS: dict[str, Any] = {each.__name__: each for each in (*_ROUNDING, *_WORDING)}

@@ -17,7 +17,7 @@ NAN = math.nan
         (-3.24, -14.2, 8.13, "-3 (-14 to 8)"),
         (-0.004, -1.26, 1.21, "0.0 (-1.3 to 1.2)"),
         (6.5, 0, 25.3, "6.5 (0 to 25)"),
-        (1234.5678, 1234.5678, 1234.5678, "1,235 (1,235 to 1,235)"),
+        (1234.5678, 1234.5678, 1234.5678, "1,235 (taken as exact)"),
         (7.953, NAN, NAN, "7.953 ()"),
         (7.953, 1, math.inf, "7.953 ()"),
         (NAN, None, None, "– ()"),
@@ -46,6 +46,7 @@ def test_appliances_are_counted_whole():
         ("firewood_stacked_m3", "Firewood (stacked m³)"),
         ("pm25_kg", "PM2.5 (kg)"),
         ("has_open_fireplace", "Has open fireplace"),
+        ("has_wood", "Burns wood"),
         ("cosiness_gj", "Cosiness (GJ)"),
         ("has_garden", "has_garden"),
         ("rent_t", "rent_t"),
@@ -53,3 +54,15 @@ def test_appliances_are_counted_whole():
 )
 def test_a_derived_variable_has_a_label_and_a_surveys_own_keeps_its_name(name, words):
     assert figures.variable(name) == words
+
+
+def test_a_change_too_small_to_show_has_no_sign_and_an_exact_one_no_interval():
+    row = {"share_lower": -6.6e-6, "share_upper": -6.6e-6}
+    assert (figures.share(-6.6e-6, row), figures.figure(-0.0)) == ("0.0\xa0%", "0")
+    assert figures.named(figures.share_interval(row)) == "taken as exact"
+
+
+def test_the_mean_of_a_yes_or_no_is_called_a_share():
+    assert (
+        figures.estimate_title({"statistic": "mean", "variable": "has_wood"}) == "Burns wood (share of yes)"
+    )
