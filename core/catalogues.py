@@ -9,6 +9,7 @@ from typing import Any
 from core.paths import FIXTURES
 
 ALL = "all"  # stands for a dimension that the study lacks
+EVAPORATION_MJ_KG = 2.443
 BOILERS = "boilers"  # the family whose appliances heat a whole home
 
 
@@ -20,6 +21,7 @@ class Appliance:
     fuel: str = "firewood"
     assumed_gj: float = 20
     like: str = ""  # for a study's own type, the built-in one whose defaults it takes
+    about: str = ""  # what counts as this type
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,15 @@ class Species:
     label: str
     density_12_kg_m3: float
     ncv_40_mj_kg: float
+
+    @property
+    def dry_ncv_mj_kg(self) -> float:
+        return (self.ncv_40_mj_kg + 0.4 * EVAPORATION_MJ_KG) / 0.6
+
+    @property
+    def dry_density_kg_m3(self) -> float:
+        """TKP 17.08-01-2006, annex Ж.1: the dry mass of a solid m3 is the density at 12 % over 1.24."""
+        return self.density_12_kg_m3 / 1.24
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from django.urls import reverse
 from core.access import Access
 from core.models import Approach, State, Study
 from core.studyfile.schema import value_at
+from core.tables.names import code
 
 INPUTS = ("households", "stock", "activity", "plants", "boilers", "local")
 # The settings that the overview shows from the start. The others wait behind "More" until they are set.
@@ -131,7 +132,7 @@ def _analyse(access: Access) -> Iterator[Item]:
         "Recode columns",
         "Merge values, give them labels, or mark codes for no answer.",
         _page(study, "survey-recodes"),
-        _is_set(study, "households", "recode"),
+        _has_own_recodes(study),
         optional=True,
     )
     yield _totals(study)
@@ -192,6 +193,15 @@ def _degree_days(study: Study) -> Item:
     why = "With them, the heating of other years follows their weather."
     has_them = _is_set(study, "activity", "degree_days")
     return Item("degree_days", "Add degree days", why, _table(study, "degree_days"), has_them, optional=True)
+
+
+def _has_own_recodes(study: Study) -> bool:
+    """Other steps also write recodes: for the response status, and for codes among the amounts."""
+    rules = value_at(study.settings, ("appliances", "rules")) or []
+    response = value_at(study.settings, ("households", "columns", "responded")) or "responded"
+    of_other_steps = {code(response), *(code(rule["amount"]) for rule in rules)}
+    recoded = value_at(study.settings, ("households", "recode")) or {}
+    return any(code(column) not in of_other_steps for column in recoded)
 
 
 def _table(study: Study, name: str) -> str:

@@ -46,7 +46,19 @@ def context(results: Workspace, year: int) -> dict[str, Any]:
     return {
         "wood": wood if wood["appliance"] else {},
         "fuels": _energy(results, year, ["fuel"], wood=False).to_dict("records"),
+        "tonnes": _wood_in_tonnes(results),
     }
+
+
+def _wood_in_tonnes(results: Workspace) -> dict[str, Any] | None:
+    """The survey's estimate for all households, if the study asked for it."""
+    if not results.has(outputs.ESTIMATES):
+        return None
+    for row in results.load(outputs.ESTIMATES).query("variable == 'wood_t'").to_dict("records"):
+        is_whole = row["statistic"] == "total" and not row["by"] and not row.get("where")
+        if is_whole and pd.notna(row["estimate"]):
+            return {str(name): cell for name, cell in row.items()} | {"year": results.settings.study.year}
+    return None
 
 
 def wood_by_appliance(results: Workspace, year: int) -> Chart:

@@ -6,6 +6,7 @@ from typing import Any, get_args, get_origin
 
 from pydantic import BaseModel
 
+from core.catalogues import SPECIES
 from core.own_classes import in_use, label_of
 from core.pages.derived_columns import DerivedColumns
 from core.pages.fields import NEW_ENTRY, Field, bare, choices_of, fields_of, is_group, kind_of, table_at
@@ -121,7 +122,7 @@ def layout(section: str, data: Any) -> list[Group]:
     if section == "catalogue":
         return list(_own_classes(data))
     if section == "fuels":
-        return [_fuel(code) for code in in_use().fuels]
+        return [_fuel(code, value_at(data, (code, "species"))) for code in in_use().fuels]
     if section == "efficiencies":
         return [_plain("", map(_efficiency, in_use().efficiencies))]
     groups = list(_groups("", Settings.model_fields[section].annotation, (section,), data))
@@ -218,12 +219,16 @@ def _efficiency(code: str) -> Field:
     return Field(("efficiencies", code), label_of(code), "number", about, f"{figure.value:g}")
 
 
-def _fuel(code: str) -> Group:
+def _fuel(code: str, stored_species: str | None) -> Group:
     fuel, fields = in_use().fuels[code], []
+    species = SPECIES.get(stored_species or fuel.species)
     for entry in fields_of(sections.FuelFigures, ("fuels", code)):
         key = str(entry.path[-1])
         if key == "species":
             entry = replace(entry, default=fuel.species)
+        if species and key in ("dry_ncv_mj_kg", "dry_density_kg_m3"):
+            about = f"It follows the species, now {species.label.lower()}. TKP 17.08-01-2006"
+            entry = replace(entry, default=f"{getattr(species, key):.4g}", help=about)
         if figure := fuel.figures.get(key):
             entry = replace(
                 entry, default=f"{figure.value:g}", help=figure.source or f"Assumed: {figure.assumed}"

@@ -7,6 +7,7 @@ from core.basis import BASIS_LABELS, basis_by_year
 from core.documents import embedded, standalone
 from core.panels import headlines, main_year, objections, years_of
 from core.run_record import RunRecord
+from core.studyfile.sections import FuelFigures
 from core.studyfile.sections.activity import CALORIFIC_ERRORS
 from core.workspace import Workspace
 from emissions.inventory import charts, figures, methods_tables, previous
@@ -14,6 +15,7 @@ from emissions.methods.applied import FINE
 from emissions.methods.submission import annex_rows
 from emissions.methods.yearly_fuel import yearly_fuel
 from emissions.units import each_in_handy_unit
+from surveys.methods.appliances import fuel_converters
 
 MAIN = ["NOx", "NMVOC", "SOx", "NH3", FINE, "BC", "CO", "BaP"]
 
@@ -37,6 +39,7 @@ def document(record: RunRecord, results: Workspace) -> bytes:
         "totals": figures.totals(results, year),
         "series": _series(results),
         "activity": activity.sort_values("energy_tj", ascending=False).to_dict("records"),
+        "fuel_figures": _fuel_figures(results, set(activity["fuel"])),
         "sets": figures.sets(results),
         **methods_tables.context(results),
         "errors": errors,
@@ -62,6 +65,18 @@ def pictures(results: Workspace) -> dict[str, str]:
     drawn |= {"by_year": charts.by_year} if len(years_of(results)) > 1 else {}
     drawn |= {"errors": charts.errors} if figures.errors(results, year, pollutant) else {}
     return {name: embedded(draw(pollutant, results, year)) for name, draw in drawn.items()}
+
+
+def _fuel_figures(results: Workspace, burnt: set[str]) -> dict[str, dict[str | None, float]]:
+    """For each fuel, the figures that turn its amounts into energy, by their titles."""
+    if not (results.settings.has_survey_activity or results.settings.activity.file):
+        return {}  # a balance is in energy already
+    titles = {name: field.title for name, field in FuelFigures.model_fields.items()}
+    return {
+        fuel: {titles[name]: value for name, value in converter.figures_in_force().items()}
+        for fuel, converter in fuel_converters(results).items()
+        if fuel in burnt
+    }
 
 
 def _series(results: Workspace) -> dict[str, Any]:

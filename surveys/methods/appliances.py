@@ -63,7 +63,7 @@ def _read_appliances(workspace: Workspace) -> tuple[pd.DataFrame, list[Converter
     table.refuse(
         (position < 0) & (owners != ""), "household_id", f"{households.name} has no such household.", remedy
     )
-    converters = _converters(workspace)
+    converters = fuel_converters(workspace)
     rows = pd.DataFrame(
         {
             "row": table.rows,
@@ -159,7 +159,7 @@ def _shares(table: Table) -> dict[str, Floats]:
     return shares
 
 
-def _converters(workspace: Workspace) -> dict[str, Converter]:
+def fuel_converters(workspace: Workspace) -> dict[str, Converter]:
     settings, catalogue = workspace.settings, workspace.catalogue
     gross = settings.appliances is not None and settings.appliances.gas_basis == "gross"
     return {

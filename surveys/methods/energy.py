@@ -7,12 +7,11 @@ import numpy as np
 
 from core import warnings
 from core.arrays import Floats, Mask
-from core.catalogues import CATALOGUE, SPECIES, Catalogue
+from core.catalogues import CATALOGUE, EVAPORATION_MJ_KG, SPECIES, Catalogue
 from core.problems import listing
 from core.studyfile.sections import FuelFigures, figures_of
 from core.workspace import Warn
 
-EVAPORATION_MJ_KG = 2.443
 GJ_PER = {"gj": 1.0, "mwh": 3.6, "kwh": 0.0036}
 KG_PER = {"kg": 1.0, "t": 1000.0}
 # The figure without which a fuel cannot be measured in a unit.
@@ -72,6 +71,15 @@ class Converter:
                 found[rows] = bool(trial.assumed)
         return found
 
+    def figures_in_force(self) -> dict[str, float]:
+        """By their keys in `[fuels.<fuel>]`, for an amount that has no species or moisture of its own."""
+        entry = self.catalogue.fuels[self.fuel]
+        found = {name: figure.value for name, figure in entry.figures.items()}
+        found |= self.given.model_dump(exclude_none=True)
+        if entry.species:
+            found["dry_ncv_mj_kg"], found["dry_density_kg_m3"] = replace(self, assumed={})._dry_wood("")
+        return {name: value for name, value in found.items() if name not in ("species", "sulphur_percent")}
+
     def _wood_mj(self, unit: str, species: str, moisture_percent: Floats) -> Floats:
         if np.isnan(moisture_percent).any():
             moisture_percent = np.nan_to_num(moisture_percent, nan=self._figure("moisture", unit))
@@ -94,9 +102,7 @@ class Converter:
             if not (given.dry_ncv_mj_kg and given.dry_density_kg_m3):
                 self.assumed["species"] = name
         entry = SPECIES[name]
-        dry_ncv = (entry.ncv_40_mj_kg + 0.4 * EVAPORATION_MJ_KG) / 0.6
-        # TKP 17.08-01-2006, annex Ж.1: the dry mass of a solid m3 is the density at 12 % over 1.24.
-        return given.dry_ncv_mj_kg or dry_ncv, given.dry_density_kg_m3 or entry.density_12_kg_m3 / 1.24
+        return given.dry_ncv_mj_kg or entry.dry_ncv_mj_kg, given.dry_density_kg_m3 or entry.dry_density_kg_m3
 
     def _figure(self, name: str, unit: str) -> float:
         if (value := getattr(self.given, name)) is not None:

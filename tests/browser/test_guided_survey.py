@@ -77,6 +77,11 @@ def test_recs_2001_gives_its_totals_in_twelve_screens(page, empty, reference_dir
     heaters["Cooking range"] = (12,)
     pick({f"Appliance for EQUIPM = {code}": ours for ours, codes in heaters.items() for code in codes})
     pick({f"Fuel for {column} = 7": "Firewood" for column in ("FUELHEAT", "HSFUEL", "FPFUEL")})
+    for unanswered in page.locator(
+        "table.values select"
+    ).all():  # such as gas, in a home that also burns wood
+        if unanswered.locator("option:checked").inner_text() == "Choose":
+            unanswered.select_option(label="Leave these rows out")
     rest = {"Appliance": "Unknown appliance", "Fuel": "Firewood", "Main or secondary": "Secondary"}
     pick({f"{part} for the rest of CORDS": ours for part, ours in rest.items()})
     press("Save and go on")

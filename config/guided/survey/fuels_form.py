@@ -20,6 +20,7 @@ from core.tables.names import code
 from surveys.methods.appliances import UNITS as UNIT_SPELLINGS
 
 COLUMN = "column:"  # in a part's select, what follows is a column and not one of our codes
+LEFT_OUT = "left-out"  # the answer for a value whose rows have amounts, and are not to count
 MOST_VALUES = 200
 GROUPS_AT_FIRST = 3  # in a wide file: the main heater, a stove and a fireplace
 TITLES = {
@@ -27,9 +28,10 @@ TITLES = {
     "fuel": "Fuel",
     "role": "Main or secondary",
     "unit": "Unit",
-    "shared_total": "One amount for several appliances",
+    "shared_total": "Is the amount a total for several appliances?",
 }
-BLANKS = {"role": "Not known", "shared_total": "If several kinds have this amount"}
+BLANKS = {"role": "Not known", "shared_total": "Yes, if another box has the same column"}
+SCALE_ABOUT = "It multiplies every unit of this box. If only one code means 100 kg, give that code quintals."
 FURTHER = {
     "installed_year": "Year of installation",
     "species": "Tree species",
@@ -163,7 +165,7 @@ class FuelsForm(PickForm):
         amount = self.pick(
             f"{prefix}amount",
             "Amount burnt in a year",
-            [("", "None: this kind is not used"), *self._choices],
+            [("", "None: this box is not used"), *self._choices],
             stored.amount if stored else "",
             guesses.first_named(own, "amount") if own else NO_GUESS,
         )
@@ -186,16 +188,15 @@ class FuelsForm(PickForm):
             is_column = answer.startswith(COLUMN)
             parts[name] = Part(column=answer.removeprefix(COLUMN)) if is_column else Part(fixed=answer)
         scales = list(units.SCALES.items())
-        scale = (
-            self.pick(f"{prefix}scale", "The amounts count", scales, stored.scale if stored else "1") or "1"
-        )
+        old_scale = stored.scale if stored else "1"
+        scale = self.pick(f"{prefix}scale", "The amounts count", scales, old_scale, about=SCALE_ABOUT) or "1"
         names = ("appliance", "fuel", "role", "amount", "unit", "scale", "shared_total")
         card = Card(self.shown(*(prefix + name for name in names)))
         self.cards.append(card)
         if not amount:
             if stored is None and (parts["appliance"] != Part() or parts["fuel"] != Part()):
                 remedy = "Pick its column of amounts, or clear its appliance and fuel."
-                self._faults.append(Problem(f"Kind {number + 1} has no amount.", remedy))
+                self._faults.append(Problem(f"Box {number + 1} has no amount.", remedy))
             return None
         group = Group(amount, parts, scale)
         for name, label in FURTHER.items():
@@ -221,20 +222,42 @@ class FuelsForm(PickForm):
             message = f"{part.column} has {len(values):,} different values, which is too many to list."
             self._faults.append(Problem(message, "Pick another column."))
             return listing
-        blank = "Leave these rows out" if name in NEEDED else "No" if name == "shared_total" else BLANKS[name]
         with_amount = self.table.counts_among(part.column, self._burning(group.amount))
         for value, count in zip(values, with_amount, strict=True):
             field_name = f"{prefix}{name}-{named_after(part.column, value.text)}"
-            part.meanings[value.text] = self.pick(
+            must_choose = name in NEEDED and count > 0
+            before = stored.meanings.get(value.text, "") if stored else ""
+            if must_choose and stored and self._stored.get("rules"):
+                before = before or LEFT_OUT
+            answer = self.pick(
                 field_name,
                 f"{TITLES[name]} for {part.column} = {value.shown}",
-                [("", blank), *codes.items()],
-                stored.meanings.get(value.text, "") if stored else "",
+                [*self._other_answers(field_name, name, must_choose), *codes.items()],
+                before,
                 NO_GUESS if stored else self._guess(group, name, value, count),
+                needed=must_choose,
                 must_be_seen=True,
             )
+            part.meanings[value.text] = "" if answer == LEFT_OUT else answer
             listing.rows.append((value, count, self[field_name]))
         return listing
+
+    def _other_answers(self, field_name: str, part: str, must_choose: bool) -> list[tuple[str, str]]:
+        """What a value may mean besides one of our codes. Amounts are never left out by default."""
+        if part not in NEEDED:
+            return [("", "No" if part == "shared_total" else BLANKS[part])]
+        if must_choose:
+            return [("", "Choose"), (LEFT_OUT, "Leave these rows out")]
+        # The page that was sent may have had another column of amounts, in which these rows had some.
+        return [(LEFT_OUT if self.data.get(field_name) == LEFT_OUT else "", "Leave these rows out")]
+
+    @property
+    def appliance_types(self) -> list[tuple[str, str]]:
+        """Each label with its definition."""
+        return [
+            (each.label, f"The study's own, like {label_of(each.like).lower()}." if each.like else each.about)
+            for each in in_use().appliances.values()
+        ]
 
     def _guess(self, group: Group, name: str, value: Value, with_amount: int) -> Guess:
         if name == "unit" and value.text == EMPTY and not with_amount:
@@ -313,16 +336,14 @@ class FuelsForm(PickForm):
         for number, group in enumerate(self.picks.groups, 1):
             if not groups.rules_of(Picks([group]), table):
                 remedy = "Give at least one value of each listed column a meaning, or clear its amount."
-                raise InputError(
-                    Problem(f"No row has the appliance, fuel and unit of kind {number}.", remedy)
-                )
+                raise InputError(Problem(f"No row has the appliance, fuel and unit of box {number}.", remedy))
         rules, old_rules = groups.rules_of(self.picks, table), self._stored.get("rules") or []
         if not rules and self._own:
             remedy = "Pick its columns, or leave the file out on the page of the survey's files."
             raise InputError(Problem("Nothing is taken from the table of appliances.", remedy))
         if not rules and not self._stored:
             remedy = "Pick an amount, an appliance, a fuel and a unit, or go on to the estimates."
-            raise InputError(Problem("No kind of appliance is filled in.", remedy))
+            raise InputError(Problem("No box is filled in.", remedy))
         if not rules:
             return None
         old_columns = self._stored.get("columns") or {}

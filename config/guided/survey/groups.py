@@ -206,12 +206,10 @@ def _readings(rules: list[Rule], table: Columns) -> Iterator[Group]:
     columns = list(first.when)
     if not all(name in table.names for name in [first.amount, *columns]):
         return
-    for scale in units.SCALES:
-        offered = [units.as_offered(rule.unit or "", rule.factor, scale) for rule in rules]
-        if all(offered) and all(rule.appliance and rule.fuel for rule in rules):
-            break
-    else:
+    picked = units.as_picked(rules)
+    if picked is None or not all(rule.appliance and rule.fuel for rule in rules):
         return
+    scale, offered = picked
     outcomes: dict[str, list[Any]] = {
         "fuel": [rule.fuel for rule in rules],
         "appliance": [rule.appliance for rule in rules],

@@ -61,6 +61,7 @@ VALUE_WORDS = {
         "loose_m3": r"loose|^(pm|puistemeeter)$",
         "t": r"^(tonnes?|tonn|metric_tons?)$",
         "kg": r"^kilo(gram)?s?$",
+        "quintal": r"^(q|quintals|quintali)$",
         "litre": r"^(l|litres|liters?)$",
         "cord": r"^cords?$",
         "cylinder": r"^cylinders$",

@@ -6,6 +6,7 @@ import numpy as np
 from django.http import HttpRequest, HttpResponse
 
 from config.guided.survey import groups
+from config.guided.survey.conversions import conversions
 from config.guided.survey.fuels import sources_of
 from config.guided.survey.steps import show, to_files
 from core import pipeline, warnings
@@ -14,6 +15,7 @@ from core.models import Study
 from core.own_classes import label_of
 from core.problems import InputError, listing
 from core.warnings.kinds import coded
+from core.warnings.ranking import ranked
 from core.workspace import Workspace
 from surveys.methods.treatment import treated_amounts
 from surveys.methods.weighting import calibrated, prepare
@@ -42,7 +44,7 @@ def summary(request: HttpRequest, slug: str) -> HttpResponse:
         return show(request, access, "summary", "run", faults=error.lines(), **context)
     codes = {kind.code for kind in LEFT_OUT}
     left_out = [warning for warning in workspace.warnings if coded(warning).code in codes]
-    remarks = [warning for warning in workspace.warnings if warning not in left_out]
+    remarks = ranked(warning for warning in workspace.warnings if warning not in left_out)
     left_out += _unassigned_values(study)
     return show(request, access, "summary", "run", left_out=left_out, remarks=remarks, **context)
 
@@ -77,6 +79,10 @@ def _figures(workspace: Workspace) -> dict[str, Any]:
     return figures | {
         "sentence": f"{sentence}; {percent} % burn wood",
         "kinds": sorted(kinds, key=lambda kind: -kind["households"]),  # type: ignore[operator]
+        "conversions": [
+            (each.equation, f"{in_round_figures(each.total)} {each.unit}")
+            for each in conversions(workspace, rows)
+        ],
         "empty_amounts": int(amounts.rows["reported_gj"].isna().sum()),
     }
 

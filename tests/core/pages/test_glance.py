@@ -11,7 +11,7 @@ from pytest import approx
 from core import outputs, warnings
 from core.actions.runs import publish_run, start_run
 from core.models import Run
-from core.results import results_for
+from core.results import open_result, results_for
 from core.studyfile.bundle import from_files
 from tests import village
 from tests.results_page import chart_tables, every_tab, tab
@@ -44,7 +44,7 @@ def test_wood_and_fine_particles_come_with_their_change_since_the_base_year(stud
 
     for query in ("", "?year=2020"):  # the base year itself looks ahead to the last
         first = words(client.get(run.get_absolute_url() + query).text)
-        assert re.search(r"Wood in \d+ \d+ TJ [^%]*% interval \d+ to \d+ -25.0 % from 2020 to 2021", first)
+        assert re.search(r"Wood in \d+ \d+ TJ taken as exact -25.0 % from 2020 to 2021", first)
         assert re.search(r"PM2.5 in .*? -2[45].\d+ % from 2020 to 2021 .*Wood in", first)
     picture = client.get(f"/runs/{run.pk}/charts/pm25-by-year.svg?download=svg")
     assert "synthetic data" in picture.text and "synthetic-data.svg" in picture["Content-Disposition"]
@@ -123,3 +123,18 @@ def test_a_charts_table_has_the_figures_that_its_reader_may_see(study, page_as, 
     north = rows[(rows["Region"] == "North") & (rows["Method"] == "Stated")]
     # The two northern homes are too few, so a compiler gets the pool's (0.9 + 0.1) / 2.
     assert north["Cosiness: share of the wood"].tolist() == approx([0.9 if role == "statistician" else 0.5])
+
+
+def test_wood_is_also_given_in_tonnes_and_the_report_has_its_density(study, page_as):
+    files = {
+        "study.toml": '[study]\nname = "V"\nyear = 2024\n[households]\nfile = "h.csv"\n'
+        '[appliances]\nfile = "a.csv"\n[[estimates]]\nstatistic = "total"\nvariable = "wood_t"',
+        "h.csv": "household_id\n1\n2\n",
+        "a.csv": "household_id,appliance,fuel,amount,unit\n"
+        "1,sauna_stove,firewood,2,t\n2,sauna_stove,firewood,2,t",
+    }
+    run, client = finished(study, files), page_as("statistician")
+
+    assert "the survey of 2024 estimates 4 tonnes of wood" in words(tab(client, run, "energy"))
+    report = open_result(run, "report.html", households=True).read().decode()
+    assert "Firewood Dry mass, kg per solid m3 411.29" in words(report)  # 510 / 1.24

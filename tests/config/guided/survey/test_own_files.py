@@ -4,8 +4,11 @@ import pandas as pd
 import pyreadstat
 import pytest
 
+from config.guided.survey import units
 from core.actions import uploads
 from core.models import GuidedUpload, Study, Upload
+from core.pages.layouts import layout
+from core.studyfile.sections import Rule
 from surveys.actions.erasing import erase_study
 from tests import village
 from tests.config.guided.survey.visitor import Visitor
@@ -58,9 +61,10 @@ def test_an_spss_file_with_labels_nonresponse_and_codes_among_its_amounts(visito
     visitor.send()
     assert "Nothing is saved yet" in visitor.text and "appliances" not in visitor.settings
     assert "Wood stove (1) 3 2" in visitor.text
-    assert visitor.shown("Appliance for v4 = Heat pump (3)") == "Leave these rows out"
+    assert visitor.shown("Appliance for v4 = Heat pump (3)") == "Choose"
     assert visitor.send().response.status_code == 400  # nobody has said what the codes mean
     codes = {
+        "Appliance for v4 = Heat pump (3)": "Leave these rows out",
         "v5 = Don't know (998)": "No answer",
         "v5 = Burns none (997)": "None is burnt, or it does not apply",
     }
@@ -92,6 +96,7 @@ def test_a_table_of_appliances_in_its_own_words(visitor, tmp_path):
     visitor.on_to("design").on_to("fuels")
     assert visitor.shown("Household id in this table") == "leibkond"
     assert visitor.shown("Fuel for kütus = halud") == "Firewood"
+    visitor.pick({"Appliance for seade = grill": "Leave these rows out"})
     visitor.pick(
         {"Appliance for seade = ahi": "Masonry heater", "Fuel for kütus = brikett": "Wood briquettes"}
     )
@@ -303,10 +308,57 @@ def test_a_second_kind_with_the_same_amount_does_not_count_it_twice(visitor, tmp
     visitor.upload({"h.csv": "id,weight,main,second,wood\n1,10,1,1,30\n2,10,1,0,8\n3,10,0,1,2\n"})
     wood = {"Amount burnt in a year": "wood", "Fuel": "Firewood", "Unit": "GJ"}
     visitor.on_to("design").on_to("fuels").pick(wood | {"Appliance": "main"}).send()
-    visitor.pick({"Appliance for main = 1": "Masonry heater"}).on_to("estimates")
+    visitor.pick(
+        {"Appliance for main = 1": "Masonry heater", "Appliance for main = 0": "Leave these rows out"}
+    ).on_to("estimates")
     visitor.pick({"Variable": "Wood, GJ"}).on_to("summary")
     visitor.open("fuels").pick(wood | {"Appliance": "second"}, 1).send()
-    visitor.pick({"Appliance for second = 1": "Open fireplace"}).on_to("summary")
+    visitor.pick(
+        {"Appliance for second = 1": "Open fireplace", "Appliance for second = 0": "Leave these rows out"}
+    ).on_to("summary")
 
     assert estimates(visitor.run_download(tmp_path))["wood_gj"] == pytest.approx(400)
     assert_untouched_pages_change_nothing(visitor)
+
+
+def test_a_czech_file_with_stacked_metres_and_quintals_needs_one_box(visitor, tmp_path):
+    rows = "id;weight;SPOTŘEBIČ;wood;unit\n1;10;1;2;1\n2;10;2;30;2\n3;10;-8;-8;-8\n"
+    visitor.upload({"h.csv": rows.encode("cp1250")})
+    assert '"SPOTŘEBIČ" in cp1250 (Central European)' in visitor.text
+    assert "in the list “Encoding” below" in visitor.text and "reading.households" not in visitor.text
+    visitor.pick({"Encoding": "Central European"}).send(show="").on_to("design").on_to("fuels")
+    assert "Ecolabelled boiler A central heating boiler" in visitor.text
+    box = {"Appliance": "SPOTŘEBIČ", "Fuel": "Firewood", "Amount burnt in a year": "wood", "Unit": "unit"}
+    visitor.pick(box).send()
+    assert visitor.shown("Appliance for SPOTŘEBIČ = -8") == "Leave these rows out"  # it has no amounts
+    visitor.pick({"Unit for unit = 1": "stacked m³", "Unit for unit = 2": "quintals (hundreds of kg)"})
+    visitor.pick({"Appliance for SPOTŘEBIČ = 1": "Conventional stove"})
+    visitor.pick({"wood = -8": "None is burnt, or it does not apply"}).send()
+    assert "Appliance for SPOTŘEBIČ = 2: Choose one." in visitor.text and "appliances" not in visitor.settings
+    visitor.pick({"Appliance for SPOTŘEBIČ = 2": "Conventional boiler"}).on_to("estimates").on_to("summary")
+
+    # A stacked m3 is 0.67 x 510 / 1.24 / 0.8 = 344.46 kg.
+    # A kg gives 18.662 x 0.8 - 2.443 x 0.2 = 14.44 MJ.
+    # The households burn 10 x (2 x 344.46 + 3,000) = 36,889 kg.
+    assert "1 stacked m³ of firewood = 344 kg = 4.97 GJ 107 stacked m³" in visitor.text
+    assert "1 quintal of firewood = 100 kg = 1.44 GJ 369 quintals" in visitor.text
+    assert "moisture, % of wet mass: 20" in visitor.text and "/settings/fuels/#fuels" in visitor.response.text
+    assert "Recode columns done" not in visitor.text and "Recode columns Merge" in visitor.text
+    assert estimates(visitor.run_download(tmp_path))["wood_t"] == pytest.approx(36.889, abs=0.001)
+    assert visitor.open("fuels").shown("Unit for unit = 2") == "quintals (hundreds of kg)"
+
+
+def test_tens_of_kilograms_are_not_shown_again_as_quintals():
+    assert units.as_picked([Rule(appliance="unknown", fuel="coal", amount="a", unit="kg", factor=10)]) == (
+        "10",
+        ["kg"],
+    )
+
+
+def test_the_page_of_fuels_shows_the_dry_figures_of_the_stored_species():
+    def defaults(stored):
+        ((_, fields),) = layout("fuels", stored)[0].rows
+        return {each.path[-1]: each.default for each in fields}
+
+    assert (defaults(None)["dry_density_kg_m3"], defaults(None)["dry_ncv_mj_kg"]) == ("411.3", "18.66")
+    assert defaults({"firewood": {"species": "birch"}})["dry_density_kg_m3"] == "508.1"  # 630 / 1.24
