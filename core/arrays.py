@@ -14,6 +14,7 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 Texts = NDArray[Any]
+LARGEST_CODE = 2**60  # of a combination of values
 
 
 def natural(text: str) -> list[tuple[int, str]]:
@@ -41,19 +42,28 @@ def group_frame(frame: pd.DataFrame, by: Sequence[str]) -> tuple[Ints, pd.DataFr
     """The group of each row, and a frame of the groups' keys."""
     if not by:
         return np.zeros(len(frame), dtype=np.intp), pd.DataFrame(index=range(bool(len(frame))))
-    if all(frame[name].dtype == "category" or name == "year" for name in by) and len(frame):
+    ranks = [_ranks(frame[name]) for name in by] if len(frame) else []
+    if ranks and all(
+        each.min() >= 0 for each in ranks
+    ):  # several times as fast as pandas, if nothing is empty
         combined = np.zeros(len(frame), dtype=np.intp)
-        for name in by:  # four times as fast as pandas, on a run's cells
-            codes = (
-                frame[name].cat.codes.to_numpy()
-                if frame[name].dtype == "category"
-                else frame[name].to_numpy(int)
-            )
-            combined = combined * (int(np.ptp(codes)) + 1) + (codes - codes.min())
+        for each in ranks:
+            if combined.max() > LARGEST_CODE // (int(each.max()) + 1):
+                combined = numbered(combined)[0]
+            combined = combined * (int(each.max()) + 1) + each
         groups, example = numbered(combined)
-        return groups, frame.iloc[example][list(by)].reset_index(drop=True)
+        return groups, pd.DataFrame({name: frame[name].array.take(example) for name in by}, copy=False)
     grouped = frame.groupby(list(by), sort=True, observed=True)
     return np.asarray(grouped.ngroup(), dtype=np.intp), grouped.size().index.to_frame(index=False)
+
+
+def _ranks(column: "pd.Series[Any]") -> Any:
+    """Whole numbers in the order of the values, and -1 for an empty one."""
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        return column.array.codes  # type: ignore[attr-defined]
+    if column.name == "year" and isinstance(column.dtype, np.dtype) and column.dtype.kind == "i":
+        return (years := column.to_numpy(int)) - years.min()
+    return pd.factorize(column, sort=True)[0]
 
 
 def numbered(codes: Ints) -> tuple[Ints, Ints]:

@@ -13,8 +13,9 @@ coarser sizes are raised.
 """
 
 import hashlib
+from collections import defaultdict
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 import pandas as pd
@@ -46,8 +47,7 @@ class Draws:
 
         So a quantity has the same draws whichever worker asks, and whatever else the study holds.
         """
-        digest = int.from_bytes(hashlib.sha256(repr(name).encode()).digest()[:8])
-        return self._slices[np.random.default_rng([self.seed, digest]).permutation(self.count)]
+        return self._slices[_order(self.seed, self.count, repr(name))]
 
     def multiples(self, factors: pd.DataFrame) -> Floats:
         """Factors by draws: lognormal either side of the value, each side reaching its own 95 % bound."""
@@ -59,6 +59,13 @@ class Draws:
         normal = np.array([self.normal(name) for name in factors["draw"]])
         spread = np.where(normal < 0, down[:, None], np.where(sound, high, self.assumed_range)[:, None])
         return np.asarray(spread ** (normal / Z_95))
+
+
+@lru_cache(maxsize=1024)
+def _order(seed: int, count: int, name: str) -> Ints:
+    """It is kept, since the stages, the charts and every query of a run ask for the same ones."""
+    digest = int.from_bytes(hashlib.sha256(name.encode()).digest()[:8])
+    return np.random.default_rng([seed, digest]).permutation(count).astype(np.int32)
 
 
 def interval(drawn: Floats) -> tuple[Floats, Floats]:
@@ -79,6 +86,7 @@ class Factors:
         distinct = rows.drop_duplicates(["table", "pollutant"]).sort_values("table", kind="stable")
         self.of = {str(name): own for name, own in distinct.groupby("pollutant", sort=False)}
         self.count = int(rows["table"].max()) + 1
+        self._by = [name for name in ("appliance", "fuel", "technology") if name in rows]
         self._drawn: dict[str, Floats] = {}
         self._columns: dict[tuple[str, str], Texts] = {}
 
@@ -89,13 +97,23 @@ class Factors:
 
     def table_of(self, cells: pd.DataFrame) -> Ints:
         """For cells with a year, an appliance and a fuel."""
-        by = [name for name in ("appliance", "fuel", "technology") if name in self.rows]
-        group, keys = group_frame(cells, [*by, "year"])
-        spans = self.rows.drop_duplicates([*by, "first_year"])[[*by, "first_year", "last_year", "table"]]
-        found = keys.astype(dict.fromkeys(by, str)).merge(spans, on=by, how="left")
-        return np.asarray(found["table"][found["year"].between(found["first_year"], found["last_year"])])[
-            group
+        group, keys = group_frame(cells, [*self._by, "year"])
+        tables = [
+            table
+            for *names, year in zip(*(keys[name].tolist() for name in keys), strict=True)
+            for first, last, table in self._spans.get(tuple(names), ())
+            if first <= year <= last
         ]
+        return np.array(tables, dtype=np.intp)[group]
+
+    @cached_property
+    def _spans(self) -> dict[tuple[str, ...], list[tuple[int, int, int]]]:
+        """For each appliance and fuel, the first and last year of each of its tables."""
+        rows, spans = self.rows.drop_duplicates([*self._by, "first_year"]), defaultdict(list)
+        columns = (rows[name].tolist() for name in [*self._by, "first_year", "last_year", "table"])
+        for *names, first, last, table in zip(*columns, strict=True):
+            spans[tuple(names)].append((first, last, table))
+        return spans
 
     def column(self, pollutant: str, name: str) -> Texts:
         """For each table. It is kept, since every year asks again."""
