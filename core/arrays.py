@@ -60,7 +60,7 @@ def group_frame(frame: pd.DataFrame, by: Sequence[str]) -> tuple[Ints, pd.DataFr
 def _ranks(column: "pd.Series[Any]") -> Any:
     """Whole numbers in the order of the values, and -1 for an empty one."""
     if isinstance(column.dtype, pd.CategoricalDtype):
-        return column.array.codes  # type: ignore[attr-defined]
+        return column.array.codes
     if column.name == "year" and isinstance(column.dtype, np.dtype) and column.dtype.kind == "i":
         return (years := column.to_numpy(int)) - years.min()
     return pd.factorize(column, sort=True)[0]

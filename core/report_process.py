@@ -16,7 +16,7 @@ from typing import Any
 
 from core import documents, outputs, result_files
 from core.operating_system import can_fork_onto_spare_core, ignore_ctrl_c
-from core.outputs import Output
+from core.outputs import Output, ResultTable
 from core.own_classes import using
 from core.run_record import RunRecord
 from core.studyfile.bundle import Bundle
@@ -27,7 +27,7 @@ NOT_IN_REPORTS = tuple(
     each.name for each in (outputs.EMISSIONS, outputs.REPLICATES, outputs.KEY_PLACES, outputs.KEY_WEIGHTS)
 )
 # For each report, the module with its `TEMPLATE` and `pictures`, and the last table that those show.
-PICTURES = {
+PICTURES: dict[Output, tuple[str, ResultTable]] = {
     outputs.QUALITY_REPORT: ("surveys.quality.panel", outputs.WEIGHT_SUMMARY),
     outputs.REPORT: ("emissions.inventory.report", outputs.SUMMARY),
 }

@@ -45,7 +45,7 @@ def run(request: HttpRequest, run_id: int) -> HttpResponse:
     by_tab = panels.by_tab(results)
     warnings = ranked(warnings_for(run, access.sees_households))
     tabs = {GLANCE: "At a glance", **{tab: panels.TABS[tab] for tab in by_tab}}
-    tabs |= {WARNINGS: f"Warnings ({len(warnings)})", DOWNLOADS: "Downloads"}
+    tabs |= {WARNINGS: f"Warnings ({sum(len(group.texts) for group in warnings)})", DOWNLOADS: "Downloads"}
     tab = request.GET.get("tab", GLANCE)
     tab = tab if tab in tabs else GLANCE
     context: dict[str, Any] = {

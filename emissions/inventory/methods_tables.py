@@ -40,8 +40,7 @@ def fuel_blocks(results: Workspace) -> list[dict[str, Any]]:
     cells = defaultdict[Pair, dict[int, str]](dict)
     names = ["year", "appliance", "fuel", "energy_tj", "notation", "quality"]
     for year, appliance, fuel, energy_tj, notation, quality in rows[names].to_numpy():
-        # A type that has no stock yet can keep a rounding error of 1e-16 TJ, which would print in full.
-        cells[appliance, fuel][year] = notation or figure(round(energy_tj, 9)) + "*" * (quality == "pooled")
+        cells[appliance, fuel][year] = notation or figure(energy_tj) + "*" * (quality == "pooled")
     largest_first = rows.groupby(["appliance", "fuel"])["energy_tj"].sum().sort_values(ascending=False).index
     totals = rows.groupby("year")["energy_tj"].sum(min_count=1)
     blocks = np.array_split(totals.index.to_numpy(), ceil(len(totals) / YEARS_ACROSS))

@@ -169,6 +169,7 @@ class Carrier:
             origins["origin"].to_numpy(),
         )
         times = moves.by_area[origins["area"].to_numpy(), purpose, :, :, origin]  # cells by years by types
+        times[np.abs(times) <= NEGLIGIBLE] = 0  # what rounding leaves of a type that has no stock yet
         own_type = (origin[:, None] == np.arange(len(types)))[:, None]  # listed even where it has no stock
         cell, year, kind = np.nonzero(((times > NEGLIGIBLE) | own_type) & (self.weights > 0)[:, None])
         # A home that takes another type's mix of fuels gets a cell for each.

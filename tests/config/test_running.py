@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 
 import pytest
@@ -9,7 +10,8 @@ from django.core.management import call_command
 
 from core import report_process
 from core.models import Run
-from tests import village
+from core.operating_system import can_fork
+from tests import village, whole_study
 from tests.installation import COMMAND
 
 
@@ -51,3 +53,24 @@ def test_the_reports_are_written_whatever_becomes_of_the_second_process(
 
     assert "<strong>4.9</strong> t" in (tmp_path / "out" / "report.html").read_text()
     assert "Design effect" in (tmp_path / "out" / "quality.html").read_text()
+
+
+def test_reports_drawn_while_the_run_computes_are_those_drawn_after_it(tmp_path, monkeypatch):
+    study, drawn = village.write(tmp_path / "study", whole_study.FILES), []
+    collect = report_process.ReportProcess.collect
+
+    def noted(process):
+        drawn.append(collect(process))
+        return drawn[-1]
+
+    monkeypatch.setattr(report_process.ReportProcess, "collect", noted)
+    for name, aside in {"aside": can_fork(), "after": False}.items():
+        monkeypatch.setattr(report_process, "can_fork_onto_spare_core", lambda aside=aside: aside)
+        call_command("run", study, "--out", tmp_path / name, "--no-store")
+
+    assert set(drawn[0]) == ({"report.html", "quality.html"} if can_fork() else set()) and not drawn[1]
+    for report in ("report.html", "quality.html"):
+        aside, after = (
+            re.sub(r"Finished .*", "", (tmp_path / each / report).read_text()) for each in ("aside", "after")
+        )
+        assert aside == after

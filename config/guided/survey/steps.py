@@ -30,7 +30,9 @@ def show(
     request: HttpRequest, access: Access, page: str, step: str, status: int = 200, **context: Any
 ) -> HttpResponse:
     """`step` is the key of the page's item in the checklist."""
-    context |= {"access": access, "checklist": checklist(access), "step": step}
+    items = checklist(access)
+    extras = [item for item in items if item.optional and not item.done]
+    context |= {"access": access, "checklist": items, "extras": extras, "step": step}
     return render(request, f"guided/survey/{page}.html", context, status=status)
 
 

@@ -151,3 +151,9 @@ def test_the_run_warns_of_little(run):
     of_the_factors |= {"local_factors_missing"}  # the grid has all fuels, and some have no factor for BaP
     assert {warning.code for warning in run.warnings} == of_the_answers | of_the_method | of_the_factors
     assert not [text for text in run.warnings if "opening stock" in text or "assumed figures" in text]
+
+
+def test_a_type_that_is_not_yet_sold_burns_nothing_rather_than_a_rounding_error(run):
+    yearly_tj = run.load("activity").groupby(["year", "appliance", "fuel"])["energy_tj"].sum()
+
+    assert (yearly_tj == 0).any() and not yearly_tj.between(0, 1e-12, inclusive="neither").any()
