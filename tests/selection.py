@@ -11,8 +11,19 @@ MARKERS = {
     "system": "drives real programs, or sweeps the whole product; `make test-system` runs it",
     "database": "touches the database; `make test-postgresql` runs it",
 }
-BROWSER_FOLDER = Path(__file__).with_name("browser")
-SYSTEM_FOLDERS = [BROWSER_FOLDER, Path(__file__).with_name("faults")]
+TESTS = Path(__file__).parent
+SYSTEM_FOLDERS = ["browser", "faults"]
+# These spend their time computing or in a browser, and the sweep of routes puts their views on PostgreSQL.
+# So a test here goes there only if it is marked `database`.
+SQLITE_FOLDERS = [
+    "browser",
+    "config/guided",
+    "emissions",
+    "hearthcount",
+    "reference",
+    "stock",
+    "surveys/quality",
+]
 SYSTEM_FIXTURES = {"installation", "live_server"}
 # pytest-django refuses a query from a test that has neither one of its fixtures nor its marker.
 DATABASE_FIXTURES = {"db", "transactional_db", "live_server", "installation"}
@@ -34,9 +45,13 @@ def pytest_configure(config):
 
 def pytest_itemcollected(item):
     fixtures = set(item.fixturenames)
-    if fixtures & SYSTEM_FIXTURES or any(folder in item.path.parents for folder in SYSTEM_FOLDERS):
+    if fixtures & SYSTEM_FIXTURES or _lies_in(item, SYSTEM_FOLDERS):
         item.add_marker("system")
-    if BROWSER_FOLDER in item.path.parents:
-        return  # other tests put the same views on PostgreSQL, so a browser test goes there only if marked
+    if _lies_in(item, SQLITE_FOLDERS):
+        return
     if fixtures & DATABASE_FIXTURES or item.get_closest_marker("django_db"):
         item.add_marker("database")
+
+
+def _lies_in(item, folders):
+    return any(TESTS / folder in item.path.parents for folder in folders)

@@ -27,6 +27,7 @@ def test_every_section_of_the_schema_has_a_page():
     assert set(SECTIONS) == set(Settings.model_fields) - {"reading"}
 
 
+@pytest.mark.system
 def test_saving_each_page_untouched_changes_nothing(client):
     demo = create_study(bundle=once.demo().bundle, user=None)
     grant_role(study=demo, username="statistician", role="statistician", user=None)

@@ -12,6 +12,8 @@ from core.results import StoredWorkspace
 from emissions.factors.trials import rows_of, try_factors
 from tests import once, village
 
+pytestmark = pytest.mark.database
+
 OWN = "appliance,fuel,pollutant,value,unit\nconventional_stove,wood,NOx,10,g/GJ\n"
 NOX_KG, TRIED_KG = 6.5 * 50, 5 * 10 + 1.5 * 50
 

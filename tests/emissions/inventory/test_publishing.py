@@ -11,6 +11,8 @@ from emissions.methods import factors
 from tests import once
 from tests.emissions.inventory import towns
 
+pytestmark = pytest.mark.database
+
 FLAGGED = "fuel,pollutant,value,unit,lower,upper,source\nwood,CO,4000,g/GJ,10,20,Stove tests\n"
 
 

@@ -3,6 +3,7 @@
 from math import exp, log, sqrt
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
@@ -128,6 +129,7 @@ CELLS = [
 activities = st.dictionaries(st.sampled_from(CELLS), st.integers(0, 1000), min_size=1)
 
 
+@pytest.mark.system
 @settings(max_examples=15)
 @given(activities, activities)
 def test_the_parts_add_up_to_the_difference_and_turn_round_with_it(one, other):

@@ -105,6 +105,7 @@ def test_a_study_without_activity_compares_the_stock():
     assert set(study.load("scenarios")["quantity"]) == {"stock", "removed"} and warned(study, "stock alone")
 
 
+@pytest.mark.system
 @settings(max_examples=15, deadline=None)
 @given(
     units=st.integers(0, 2000), age=st.integers(1, 12), obeying=st.floats(0.1, 1), sold=st.integers(0, 500)

@@ -181,6 +181,7 @@ def seen_on(page):
     return re.search(r'name="seen" value="(\w+)"', page)[1]
 
 
+@pytest.mark.database
 def test_a_compiler_marks_a_release_and_fills_a_workbook_on_the_pages(release, page_as):
     client, url, settings = page_as("compiler"), f"/runs/{release.pk}/", release.settings
     page, earlier = client.get(f"{url}scenarios/").text, seen_on(client.get(f"{url}submission/").text)
@@ -205,6 +206,7 @@ def test_a_compiler_marks_a_release_and_fills_a_workbook_on_the_pages(release, p
     assert sheet(content, "2030")["AI41"].value == approx(0.65)
 
 
+@pytest.mark.database
 def test_a_compiler_marks_a_release_and_fills_a_workbook_by_the_api(release, api_as):
     client, url = api_as("compiler"), f"/api/v1/runs/{release.pk}/"
     before = client.get(f"{url}scenarios/marks/").json()

@@ -166,6 +166,7 @@ def test_early_retirements_keep_the_books_and_take_the_oldest(lifetime, sales, o
             assert left[row, cohorts.installed < cohorts.installed[touched].max()].sum() < 1e-6
 
 
+@pytest.mark.system
 @settings(quickly, max_examples=6)
 @given(st.lists(st.integers(0, 3000), min_size=3, max_size=3), st.integers(1, 3000), st.booleans())
 def test_no_counts_or_scheme_break_the_books(stocks, units, fit):

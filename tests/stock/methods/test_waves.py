@@ -66,6 +66,7 @@ def usual():
     return computed(STOCK, sales=SALES, degree_days=degree_days(*USUAL_DAYS), **TABLES).load("activity")
 
 
+@pytest.mark.system
 @settings(max_examples=10, deadline=None)
 @given(year=st.sampled_from([1, 2, 3, 5]), colder=st.floats(1.01, 1.5))
 def test_a_colder_year_moves_its_own_heating_alone(usual, year, colder):

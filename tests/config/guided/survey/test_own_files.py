@@ -260,6 +260,7 @@ def test_a_table_in_our_own_codes_stays_without_rules(study, admin_client):
     assert_untouched_pages_change_nothing(Visitor(admin_client, "village"))
 
 
+@pytest.mark.system
 def test_a_file_of_a_thousand_columns(visitor):
     columns = {"id": range(1, 21), "weight": 50} | {f"q{n}x": [n % 7, 1] * 10 for n in range(998)}
     visitor.upload({"wide.csv": pd.DataFrame(columns).to_csv(index=False)}).on_to("design").on_to("fuels")

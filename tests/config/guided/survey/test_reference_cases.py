@@ -5,6 +5,8 @@ import pytest
 
 import hearthcount
 
+pytestmark = pytest.mark.database
+
 
 def files(folder, *names):
     return {name: (folder / name).read_bytes() for name in names}

@@ -15,6 +15,8 @@ from tests import village
 from tests.config.guided.tables.visitor import Visitor
 from tests.core.tables.test_downloads import SHAPES
 
+pytestmark = pytest.mark.database
+
 PLAIN = "year,fuel,energy_tj\n2020,wood,1000\n2021,wood,2000\n"
 OWN = "Aasta;Kütus;Tarbimine, GWh\n2020;Puit;250,5\n2020;Elekter;90\n2021;Puit;500\n2021;Elekter;95\n"
 OWN_SHARES = "Aasta;Seade;Kütus;Osakaal\n2021;Vana ahi;Halupuud;75\n2021;Pelletikatel;Pelletid;25\n"
