@@ -68,6 +68,11 @@ class Workspace:
         note_all(reads)
         return cast(Made, made)
 
+    def forget(self, *makers: Callable[["Workspace"], object]) -> None:
+        """Frees what was made `once` for one stage alone."""
+        for make in makers:
+            self._made.pop(make, None)
+
     def keep_results_only(self) -> None:
         """Frees what the stages worked with, since writing the result files needs memory too."""
         self.tables.clear()

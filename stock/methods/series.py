@@ -16,7 +16,7 @@ from stock.methods.activity import DIMENSIONS, Activity
 from stock.methods.backcast import against_waves
 from stock.methods.balance import with_balance
 from stock.methods.balance_trend import against_balance, anchor_years
-from stock.methods.carrying import surveyed_series
+from stock.methods.carrying import Series, surveyed_series
 from stock.methods.cube import Cube
 from stock.methods.divided_balance import with_divided_balance
 from stock.methods.pools import FactorsOf, form_pools
@@ -58,6 +58,7 @@ def build_activity(workspace: Workspace, factors_of: FactorsOf | None = None) ->
     if backcasts:
         workspace.save(outputs.BACKCAST, pd.concat(backcasts))
     activity.save(workspace)
+    workspace.forget(read_surveys, Series.of)
     workspace.save(outputs.ACTIVITY, workspace.once(Cube).grouping({}, DIMENSIONS).activity_rows())
 
 
