@@ -22,12 +22,17 @@ PASSWORD = "a long test password"
 
 
 def eventually(condition, seconds=90):
-    """Wait for something that must happen. The limit only ends a test that would hang."""
+    """Wait for something that must happen. The limit only ends a test that would hang.
+
+    A question that takes long is asked less often, or the web server would leave its worker no core.
+    """
     deadline = time.monotonic() + seconds
-    while not (result := condition()):
+    while True:
+        asked_at = time.monotonic()
+        if result := condition():
+            return result
         assert time.monotonic() < deadline, "It never happened."
-        time.sleep(0.05)
-    return result
+        time.sleep(min(max(0.05, 5 * (time.monotonic() - asked_at)), 0.4))
 
 
 class Installation:

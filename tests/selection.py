@@ -13,10 +13,9 @@ MARKERS = {
 }
 TESTS = Path(__file__).parent
 SYSTEM_FOLDERS = ["browser", "faults"]
-# These spend their time computing or in a browser, and the sweep of routes puts their views on PostgreSQL.
-# So a test here goes there only if it is marked `database`.
+# These spend their time computing, and the sweep of routes puts their views on PostgreSQL.
+# So a test here goes there only if it is marked `database`, and the same holds for every system test.
 SQLITE_FOLDERS = [
-    "browser",
     "config/guided",
     "emissions",
     "hearthcount",
@@ -26,7 +25,7 @@ SQLITE_FOLDERS = [
 ]
 SYSTEM_FIXTURES = {"installation", "live_server"}
 # pytest-django refuses a query from a test that has neither one of its fixtures nor its marker.
-DATABASE_FIXTURES = {"db", "transactional_db", "live_server", "installation"}
+DATABASE_FIXTURES = {"db", "transactional_db"}
 
 
 def pytest_addoption(parser):
@@ -47,7 +46,7 @@ def pytest_itemcollected(item):
     fixtures = set(item.fixturenames)
     if fixtures & SYSTEM_FIXTURES or _lies_in(item, SYSTEM_FOLDERS):
         item.add_marker("system")
-    if _lies_in(item, SQLITE_FOLDERS):
+    if _lies_in(item, SQLITE_FOLDERS) or item.get_closest_marker("system"):
         return
     if fixtures & DATABASE_FIXTURES or item.get_closest_marker("django_db"):
         item.add_marker("database")

@@ -17,6 +17,7 @@ from tests import whole_study
 EXAMPLES = int(os.environ.get("HEARTHCOUNT_API_EXAMPLES", 12))  # for each operation
 
 
+@pytest.mark.database
 @pytest.mark.system
 @pytest.mark.filterwarnings("ignore::ResourceWarning")  # its client closes no download
 def test_no_request_gives_a_server_error(db, request):

@@ -33,6 +33,7 @@ def test_a_job_runs_on_redis(ready):
     assert not ready.processes("valkey")
 
 
+@pytest.mark.database
 def test_a_run_survives_the_death_of_its_worker_with_the_default_patience(ready):
     del ready.env["HEARTHCOUNT_SILENT_SECONDS"]
     ready.serve()
@@ -52,6 +53,7 @@ def test_a_run_started_as_the_broker_dies_still_finishes(ready):
     assert_finishes(ready, start(ready))
 
 
+@pytest.mark.database
 def test_no_interview_is_lost_or_doubled_when_the_web_server_is_killed_twice(ready):
     ready.serve()
     sending = tablets(ready)

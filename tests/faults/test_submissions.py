@@ -23,6 +23,7 @@ def send_chunked(installation, **parts):
     return status
 
 
+@pytest.mark.database
 def test_chunked_twins_sent_at_once_give_one_interview_with_every_file(ready):
     ready.serve()
 

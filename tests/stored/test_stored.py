@@ -115,6 +115,7 @@ def assert_opens(release, installation):
 
 
 @pytest.mark.system
+@pytest.mark.database
 @pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 class TestRelease:
     def test_its_home_opens(self, release, tmp_path):

@@ -113,6 +113,7 @@ def test_the_table_lists_every_route_and_no_other():
     assert set(routes()) == {route for route, _ in table()}
 
 
+@pytest.mark.database
 @pytest.mark.system
 def test_each_route_lets_in_those_that_the_table_names_and_no_one_else(db, engine):
     world, allowed, wrong = whole_study.create(), table(), []

@@ -292,6 +292,7 @@ class Fieldwork(RuleBasedStateMachine):
         assert len(set(approved.values())) == len(approved), "A household counts twice."
 
 
+@pytest.mark.database
 @pytest.mark.system
 @pytest.mark.parametrize(("number", "opening"), list(enumerate(["", "set-aside", "correct", "approve"])))
 def test_nothing_is_lost_counted_twice_or_undone_in_any_order(

@@ -40,6 +40,7 @@ def downloads(study, client):
     return found
 
 
+@pytest.mark.database
 def test_nothing_planted_is_left_of_one_household_and_then_of_any(admin_client):
     study = planted.create()
     client, (published, draw) = admin_client, study.runs.all()
