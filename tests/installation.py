@@ -118,7 +118,8 @@ class Installation:
             command = [COMMAND, word, "--port", str(port), *options]
             self.server = subprocess.Popen(command, env=self.env, cwd=self.folder, stdout=file, stderr=file)
         pattern = r"http://127\.0\.0\.1:\d+"
-        eventually(lambda: re.search(pattern, output.read_text()) or self.server.poll() is not None)
+        # `demo` computes a whole study first, so this waits as long as a command may take.
+        eventually(lambda: re.search(pattern, output.read_text()) or self.server.poll() is not None, 600)
         assert self.server.poll() is None, output.read_text()
         self.url = re.search(pattern, output.read_text())[0]
         return output.read_text()
