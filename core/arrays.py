@@ -43,9 +43,8 @@ def group_frame(frame: pd.DataFrame, by: Sequence[str]) -> tuple[Ints, pd.DataFr
     if not by:
         return np.zeros(len(frame), dtype=np.intp), pd.DataFrame(index=range(bool(len(frame))))
     ranks = [_ranks(frame[name]) for name in by] if len(frame) else []
-    if ranks and all(
-        each.min() >= 0 for each in ranks
-    ):  # several times as fast as pandas, if nothing is empty
+    # This is several times as fast as pandas, which is left the frames that have empty keys.
+    if ranks and all(each.min() >= 0 for each in ranks):
         combined = np.zeros(len(frame), dtype=np.intp)
         for each in ranks:
             if combined.max() > LARGEST_CODE // (int(each.max()) + 1):
