@@ -16,7 +16,7 @@ from surveys.methods.energy import GJ_PER, Converter, UnitError, report_assumed
 from surveys.methods.given_weights import weightless
 from surveys.methods.households import with_owners
 from surveys.methods.sample import household_table, outcomes
-from surveys.methods.shared_totals import read_sharing, share_out
+from surveys.methods.shared_totals import giving_rows, read_sharing, share_out
 
 REQUIRED = ("household_id", "appliance", "fuel", "amount", "unit")
 UNITS = {
@@ -91,15 +91,12 @@ def _read_appliances(workspace: Workspace) -> tuple[pd.DataFrame, list[Converter
     )
     table.check()
 
-    # For amounts in other units. The rows of a shared total have the wood of the row that gives it.
+    # For amounts in other units. A shared total's rows have the wood and the unit of the row that gives it.
     rows["species"] = table.codes("species", list(catalogues.SPECIES), required=False)
     rows["moisture"] = table.numbers("moisture", percent="points")
-    giving = (
-        rows[(rows["total"] >= 0) & rows["energy_gj"].notna()].drop_duplicates("total").set_index("total")
-    )
-    for name in ("species", "moisture", "assumed"):
-        rows[name] = rows[name].mask(rows["total"].isin(giving.index), rows["total"].map(giving[name]))
-    rows["assumed"] = rows["assumed"].astype(bool)
+    giver = giving_rows(rows["total"].to_numpy(), rows["energy_gj"].to_numpy())
+    for name in ("species", "moisture", "assumed", "converted"):
+        rows[name] = rows[name].array.take(giver)
 
     kept = responded[position]
     warn = workspace.warn

@@ -37,6 +37,15 @@ def read_sharing(table: Table, owners: Texts, fuels: Texts, energy_gj: Floats) -
     return {"total": total, "use_weight": weight}
 
 
+def giving_rows(total: Ints, energy_gj: Floats) -> Ints:
+    """For each row, the first row of its shared total that has an amount, or else the row itself."""
+    with_amount = np.flatnonzero((total >= 0) & ~np.isnan(energy_gj))
+    totals, first = np.unique(total[with_amount], return_index=True)
+    giver, is_given = np.arange(len(total)), np.isin(total, totals)
+    giver[is_given] = with_amount[first][np.searchsorted(totals, total[is_given])]
+    return giver
+
+
 def role_weights(workspace: Workspace, rows: pd.DataFrame) -> Floats:
     """A row without a role counts as secondary."""
     return np.where(rows["role"] == "main", 1.0, workspace.settings.purposes.secondary_weight)

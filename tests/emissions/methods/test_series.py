@@ -78,6 +78,23 @@ def test_calorific_values_err_only_where_an_amount_was_converted():
     assert energy("t", "activity.calorific_uncertainty.wood = 0.1")[0] == approx(0.1, rel=1e-3)
 
 
+@pytest.mark.parametrize(("unit", "error"), [("gj", 0), ("stacked_m3", 0.06)])
+@pytest.mark.parametrize("other_unit", ["", "gj", "t"])
+def test_the_parts_of_a_shared_total_have_the_calorific_error_of_its_unit(unit, error, other_unit):
+    rows = (
+        f"{n},conventional_stove,firewood,5,{unit},yes\n{n},open_fireplace,firewood,,{other_unit},yes"
+        for n in (1, 2, 3)
+    )
+    study = computed(
+        'study.year = 2020\ndesign.weight = "w"',
+        households="household_id,w\n1,10\n2,10\n3,10",
+        appliances="household_id,appliance,fuel,amount,unit,shared_total\n" + "\n".join(rows),
+    )
+    energy = study.load("summary").iloc[0]
+
+    assert (energy.upper / energy.value - 1) / 1.96 == approx(error, rel=1e-3, abs=1e-9)
+
+
 def test_any_grouping_has_the_interval_that_the_same_cells_have_alone():
     rows = [
         "2020,conventional_stove,firewood,100,",
