@@ -98,12 +98,11 @@ class Factors:
     def table_of(self, cells: pd.DataFrame) -> Ints:
         """For cells with a year, an appliance and a fuel."""
         group, keys = group_frame(cells, [*self._by, "year"])
-        tables = [
-            table
-            for *names, year in zip(*(keys[name].tolist() for name in keys), strict=True)
-            for first, last, table in self._spans.get(tuple(names), ())
-            if first <= year <= last
-        ]
+        tables = []
+        for *names, year in zip(*(keys[name].tolist() for name in keys), strict=True):
+            # With none or two, later cells would quietly take another cell's factors.
+            (table,) = (table for first, last, table in self._spans[tuple(names)] if first <= year <= last)
+            tables.append(table)
         return np.array(tables, dtype=np.intp)[group]
 
     @cached_property
@@ -113,7 +112,7 @@ class Factors:
         columns = (rows[name].tolist() for name in [*self._by, "first_year", "last_year", "table"])
         for *names, first, last, table in zip(*columns, strict=True):
             spans[tuple(names)].append((first, last, table))
-        return spans
+        return dict(spans)
 
     def column(self, pollutant: str, name: str) -> Texts:
         """For each table. It is kept, since every year asks again."""
