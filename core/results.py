@@ -10,6 +10,7 @@ import pandas as pd
 from django.core.files.storage import default_storage
 from django.utils.module_loading import import_string
 from django.utils.timezone import localtime
+from pyarrow import parquet
 
 from core import outputs, panels
 from core import result_files as files
@@ -51,7 +52,8 @@ class StoredWorkspace(Workspace):
 
     def _read(self, stored: str) -> pd.DataFrame:
         with default_storage.open(stored) as file:
-            return pd.read_parquet(file)
+            # Most tables are small, and for those `pd.read_parquet` takes twice as long.
+            return cast(pd.DataFrame, parquet.ParquetFile(file).read().to_pandas())
 
 
 @lru_cache(maxsize=3)

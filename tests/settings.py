@@ -17,5 +17,6 @@ if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
     DATABASES["default"]["TEST"] = {"NAME": str(HOME / "tests.sqlite3")}  # a file, as threads need
 else:
     DATABASES["default"]["TEST"] = {"NAME": f"hearthcount_tests_{os.getpid()}"}
+WHITENOISE_AUTOREFRESH = True  # or each test client would list all static files before its first request
 CELERY_BROKER_URL = "memory://"
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]

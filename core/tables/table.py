@@ -33,7 +33,8 @@ MOST_NOTED = 10_000  # of one fault, so that a wrong column in a register does n
 
 def _faulty(text: Strings) -> Mask:
     faulty = flags(pc.starts_with(text, "#"))
-    faulty[faulty] = flags(pc.is_in(text.filter(faulty), pa.array(list(FAULTS))))
+    if faulty.any():
+        faulty[faulty] = flags(pc.is_in(text.filter(faulty), pa.array(list(FAULTS))))
     return faulty
 
 
@@ -258,8 +259,9 @@ class Table(TableColumns):
 
     def _faults(self, name: str, cells: Cells) -> Mask:
         faulty = _faulty(cells.text)
-        for fault in pc.unique(cells.text.filter(faulty)).to_pylist():
-            self.refuse(flags(pc.equal(cells.text, fault)), name, *FAULTS[fault])
+        if faulty.any():
+            for fault in pc.unique(cells.text.filter(faulty)).to_pylist():
+                self.refuse(flags(pc.equal(cells.text, fault)), name, *FAULTS[fault])
         return faulty
 
     def _checked(self, name: str, required: bool, stored: bool) -> Cells:

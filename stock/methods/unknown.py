@@ -61,8 +61,10 @@ def division(rows: pd.DataFrame, settings: Settings) -> Division:
     whole = np.ones(len(rows), dtype=bool)
     parts, members, class_of_choice = [], list[Ints](), []
     classes = []
-    for (fuel, role), same in rows[unknown].assign(place=np.flatnonzero(unknown)).groupby(["fuel", "role"]):
-        classes += _by_age(same["place"].to_numpy(), _named_like(rows, fuel, role), installed)
+    if unknown.any():
+        to_divide = rows[unknown].assign(place=np.flatnonzero(unknown))
+        for (fuel, role), same in to_divide.groupby(["fuel", "role"]):
+            classes += _by_age(same["place"].to_numpy(), _named_like(rows, fuel, role), installed)
     for number, (own, alike) in enumerate(classes):
         for name in np.unique(appliance[alike]):
             parts.append((own, np.full(len(own), name, dtype=object), np.full(len(own), len(members))))

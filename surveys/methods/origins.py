@@ -7,6 +7,8 @@ from dataclasses import replace
 
 from core.own_tables import content_hash
 from core.problems import InputError, Problem
+from core.studyfile.schema import TABLES, value_at
+from core.usage.recording import recording
 from core.warnings import reworded
 from core.workspace import Workspace
 
@@ -35,11 +37,12 @@ def naming_origins(workspace: Workspace) -> Iterator[None]:
 
 class _Origins:
     def __init__(self, workspace: Workspace) -> None:
-        files = workspace.settings.files
+        with recording():  # to look at a file's name is not to use its table
+            files = {table: value_at(workspace.settings, TABLES[table]) or "" for table in TITLES}
         self.tables = {
-            files[table]: table
-            for table in TITLES
-            if re.fullmatch(rf"collected-{table}-.+-[0-9a-f]{{8}}\.csv", files.get(table, ""))
+            file: table
+            for table, file in files.items()
+            if re.fullmatch(rf"collected-{table}-.+-[0-9a-f]{{8}}\.csv", file)
         }
         self._workspace, self._places = workspace, dict[str, dict[int, str]]()
 
