@@ -24,7 +24,8 @@ from core.workspace import Workspace
 from hearthcount.checks import check
 from hearthcount.pipeline import run_stages
 from hearthcount.stages import stages_of
-from tests.small_studies import ACTING, IDLE, content_of
+from tests.small_studies import ACTING, IDLE
+from tests.small_tables import content_of
 
 # Rules for cases that a table may have. They count as used even if it has no such case.
 RULES = [
