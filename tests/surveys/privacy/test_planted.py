@@ -84,4 +84,5 @@ def test_nothing_planted_is_left_of_one_household_and_then_of_any(admin_client):
     pd.testing.assert_frame_equal(StoredWorkspace(again).load("estimates"), estimates)
     redrawn = StoredWorkspace(village.finish(start_draw(study=study, user=None))).load("sample")
     assert (len(redrawn), set(redrawn["v3"])) == (4, {""})
-    assert planted.marked(planted.stored(), "Qzx") == {}
+    # Three letters alone would now and then be found in a random key.
+    assert planted.marked(planted.stored(), "(?:Qzxfive|Qzxsix)") == {}
