@@ -1,5 +1,7 @@
 """The totals, means and shares that a run should estimate, picked from the survey's own columns."""
 
+import json
+from contextlib import suppress
 from typing import Any
 
 from django import forms
@@ -26,7 +28,7 @@ STATISTICS = {
 }
 PROPOSED = [("total", "wood_t"), ("mean", "has_wood")]
 SPARE_ROWS, MOST_VALUES = 3, 200
-AS_STORED = "stored:"
+AS_STORED = "stored:"  # and then the conditions, since a stale page's rows may no longer be the study's
 
 
 def derived_variables() -> dict[str, str]:
@@ -39,6 +41,10 @@ def derived_variables() -> dict[str, str]:
         found |= {f"has_{name}": f"Has: {label_of(name)}", f"{name}_gj": f"{label_of(name)}, GJ"}
     found |= {f"{purpose}_gj": f"Purpose: {label}, GJ" for purpose, label in PURPOSES.items()}
     return found | {name: f"{pollutant}, kg" for name, pollutant in EMITTED.items()}
+
+
+def _conditions_in(option: str) -> Any:
+    return json.loads(option.removeprefix(AS_STORED))
 
 
 class EstimatesForm(PickForm):
@@ -56,6 +62,7 @@ class EstimatesForm(PickForm):
         self.section: list[dict[str, Any]] = []
         self.rows: list[dict[str, Any]] = []
         stored, last_used = stored or [], max(len(stored or []), len(proposed))
+        self._tables = {each["table"]: each for each in stored if each.get("table")}
         while len(self.rows) < last_used + SPARE_ROWS or f"e{len(self.rows)}-variable" in self.data:
             number = len(self.rows)
             old = stored[number] if number < len(stored) else {}
@@ -98,6 +105,7 @@ class EstimatesForm(PickForm):
         )
         if not variable:
             return None
+        labelled = old if title == old.get("table") else self._tables.get(title, old)
         return with_keys(
             old,
             statistic=statistic,
@@ -107,17 +115,22 @@ class EstimatesForm(PickForm):
             probability=probability,
             where=where,
             table=title,
-            labels=old.get("labels") if title else None,
+            labels=labelled.get("labels") if title else None,
         )
 
     def _ask_where(self, prefix: str, old: dict[str, Any]) -> tuple[dict[str, Any], list[str]]:
         name, choices = f"{prefix}where", list[tuple[str, Any]]([("", "All households")])
-        if old.get("where"):
-            choices.append((AS_STORED, Estimate.model_validate(old).conditions))
+        stored = AS_STORED + json.dumps(old["where"]) if old.get("where") else ""
+        shown = self.data.get(name, "")
+        for option in dict.fromkeys([stored, shown]):
+            if option.startswith(AS_STORED):
+                with suppress(ValueError):  # the field then refuses it
+                    estimate = {"statistic": "total", "variable": "any", "where": _conditions_in(option)}
+                    choices.append((option, Estimate.model_validate(estimate).conditions))
         choices += [*self._yes_or_no.items(), ("Those with a value of", self._columns.choices())]
-        column = self.pick(name, "Only among", choices, AS_STORED if old.get("where") else "")
-        if column in ("", AS_STORED):
-            return old["where"] if column else {}, [name]
+        column = self.pick(name, "Only among", choices, stored)
+        if not column or column.startswith(AS_STORED):
+            return _conditions_in(column) if column else {}, [name]
         if column in self._yes_or_no:
             return {column: [1]}, [name]
         values = sorted(self._columns.values(column), key=lambda value: -value.count)[:MOST_VALUES]

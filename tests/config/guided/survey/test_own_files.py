@@ -6,6 +6,7 @@ import pytest
 
 from config.guided.survey import units
 from core.actions import uploads
+from core.actions.studies import revise_study
 from core.models import GuidedUpload, Study, Upload
 from core.pages.layouts import layout
 from core.studyfile.sections import Rule
@@ -254,6 +255,30 @@ labels = { heater = "Heater" }
 
     assert "unless heater is 1" in visitor.open("fuels").text
     assert_untouched_pages_change_nothing(visitor)
+
+
+def test_estimates_saved_from_a_stale_page_keep_the_conditions_that_it_showed(admin_client):
+    north = {"statistic": "total", "variable": "wood_gj", "where": {"region": "North"}}
+    south = north | {"where": {"region": "South, coast"}, "by": ["region"], "table": "Coast"}
+    south["labels"] = {"region": "County"}
+    study = village.create()
+    revise_study(study=study, sections={"estimates": [north, south]}, contents={}, user=None)
+    visitor = Visitor(admin_client, "village").open("estimates")
+    revise_study(study=study, sections={"estimates": [south]}, contents={}, user=None)
+
+    assert visitor.send().response.status_code == 409
+    assert visitor.shown("Only among") == "region = North"
+    visitor.send()
+
+    assert visitor.settings["estimates"] == [north, south]
+
+
+@pytest.mark.parametrize("option", ["stored:", "stored:[1]", 'stored:{"region": []}'])
+def test_a_condition_that_no_page_offered_is_refused(study, admin_client, option):
+    visitor = Visitor(admin_client, "village").open("estimates")
+
+    assert visitor.send(**{"e0-where": option}).response.status_code == 400
+    assert visitor.settings == study.settings
 
 
 def test_a_table_in_our_own_codes_stays_without_rules(study, admin_client):
