@@ -17,8 +17,8 @@ FILL = f"""
 from tests import village
 from tests.surveys.cases.lists import load
 table = village.FILES["households.csv"].replace("responded", "responded,v17").replace("yes", "yes,")
-study = village.create({{"households.csv": table.replace("no\\n", "no,\\n{CODE},North,100,no,QzxownCell\\n")}})
-load(study, "household_id,name\\n{CODE},QzxownName\\n7,Neighbour\\n")
+study = village.create({{"households.csv": table.replace("no\\n", "no,\\n{CODE},North,100,no,QzxonCell\\n")}})
+load(study, "household_id,name\\n{CODE},QzxonName\\n7,Neighbour\\n")
 """
 
 
@@ -36,13 +36,13 @@ def test_the_ledger_is_found_or_given_and_its_lack_is_said(installation, tmp_pat
     installation.command("backup", backup := tmp_path / "before.zip")
     installation.command("erase", "Village", "--household", CODE, "--also", "v17")
     (entry,) = installation.home.glob("files/erasures/*")
-    assert not [word for word in (CODE, "Qzxown", "v17", "illage") if word in entry.read_text()]
+    assert not [word for word in (CODE, "Qzxon", "v17", "illage") if word in entry.read_text()]
     for name in ("near", "far"):
         (tmp_path / name).mkdir()
 
     with Installation(tmp_path / "near", postgres="") as near:
         assert "applied again: 1." in near.command("restore", backup).stdout
-        assert (holds(near, "Qzxown"), holds(near, "Neighbour"), holds(near, entry.read_text())) == (
+        assert (holds(near, "Qzxon"), holds(near, "Neighbour"), holds(near, entry.read_text())) == (
             False,
             True,
             True,
@@ -53,7 +53,7 @@ def test_the_ledger_is_found_or_given_and_its_lack_is_said(installation, tmp_pat
         assert "no ledger" in far.command("restore", backup, "--ledger", backup, status=2).stderr
         assert "No ledger of erasures was found" in far.command("restore", backup).stderr
         assert "applied again: 1." in far.command("erase", "--ledger", ledger).stdout
-        assert not holds(far, "Qzxown")
+        assert not holds(far, "Qzxon")
 
 
 def test_a_backup_from_before_the_upgrade_gets_the_erasures_made_after_it(installation, tmp_path):
