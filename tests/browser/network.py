@@ -26,6 +26,7 @@ class Network:
 
     def __init__(self):
         self.down, self.fault, self.posts = False, lambda path, body: None, []
+        self.dropped_once = set()  # paths whose first fetch by a service worker gets an error
         self._product, self._ended, self._sockets = WSGIHandler(), threading.Event(), []
         sockets = self._sockets
 
@@ -50,6 +51,11 @@ class Network:
             environ["wsgi.input"] = io.BytesIO(body)
             fault = self.fault(environ["PATH_INFO"], body)
             self.posts.append((fault, body))
+        if environ["PATH_INFO"] in self.dropped_once and environ.get("HTTP_REFERER", "").endswith(
+            "worker.js"
+        ):
+            self.dropped_once.remove(environ["PATH_INFO"])
+            fault = "error"
         if not (fault or self.down):
             return self._product(environ, start_response)
         if fault in REPLIES:

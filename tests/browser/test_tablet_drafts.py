@@ -167,6 +167,16 @@ def test_a_returned_interview_is_corrected_as_a_new_revision(tablet, version):
     assert second.attachments.get(name=interview.answers["photo"]).upload.read() == b"photo"
 
 
+def test_a_tablet_gets_ready_although_a_file_failed_to_arrive_at_first(network, tablet, site, version):
+    network.dropped_once.add("/static/surveys/tablet/work.js")
+
+    tablet.collect()
+
+    assert not network.dropped_once
+    tablet.restart(offline=True)
+    tablet.sees("Põllu 5")
+
+
 def test_the_page_is_installable_and_takes_up_a_new_edition(tablet, site, version, monkeypatch):
     tablet.collect()
     session = tablet.context.new_cdp_session(tablet.page)

@@ -7,6 +7,7 @@ import * as store from "./store.js";
 
 const NOBODY = { ...NO_ASSIGNMENTS, user: "", sends_for_others: false, withdrawn: false, signing_out: null };
 const REFRESH = 5 * 60_000;
+const INSTALL_AGAIN = 10_000;
 const SENT_KEPT = 30 * 24 * 3_600_000;
 let refreshing = Promise.resolve();
 
@@ -159,9 +160,16 @@ export async function start() {
   addEventListener("online", refresh);
   document.addEventListener("visibilitychange", () => document.hidden || refresh());
   navigator.storage?.persist?.(); // asks the browser not to clear the interviews when space runs short
-  navigator.serviceWorker?.register(setup.urls.worker).catch(() => {}); // offline, the installed one stays
-  navigator.serviceWorker?.ready.then(() => {
-    work.installed = true;
-    work.changed();
-  });
+  if (navigator.serviceWorker) install();
+}
+
+/** The browser gives up if one file fails to arrive, and would not try again until the page is reloaded. */
+async function install() {
+  const register = () => navigator.serviceWorker.register(setup.urls.worker).catch(() => {}); // offline, the installed one stays
+  register();
+  const retries = setInterval(register, INSTALL_AGAIN);
+  await navigator.serviceWorker.ready;
+  clearInterval(retries);
+  work.installed = true;
+  work.changed();
 }
