@@ -15,6 +15,7 @@ from core.examples import EXAMPLES, example_files
 from core.models import Approach, Study
 from core.problems import InputError
 from core.studyfile.bundle import Bundle, from_files
+from core.studyfile.schema import with_value
 
 ABOUT = {
     Approach.COLLECT: "Design a questionnaire, draw a sample, and interview on tablets or by letter.",
@@ -45,29 +46,41 @@ class NewStudyForm(forms.Form):
         return Bundle({"study": {key: value for key, value in keys.items() if value is not None}}, {})
 
 
+class BroughtStudyForm(forms.Form):
+    new_name = forms.CharField(
+        label="Another name",
+        help_text="For a copy of a study that is here already. Else the file's own name is used.",
+        required=False,
+    )
+
+
 def new_study(request: HttpRequest) -> HttpResponse:
     require_creator(user_of(request))
     is_brought = bool(request.FILES) or "example" in request.POST
     form = NewStudyForm(
         request.POST if request.method == "POST" and not is_brought else None, label_suffix=""
     )
+    brought = BroughtStudyForm(request.POST, label_suffix="")
     problems = []
     try:
-        if is_brought:
-            return redirect(_brought(request))
+        if is_brought and brought.is_valid():
+            return redirect(_brought(request, brought.cleaned_data["new_name"]))
         if form.is_valid():
             return redirect(_begun(request, form))
     except InputError as error:
         problems = error.lines()
     context: dict[str, Any] = {"form": form, "examples": EXAMPLES, "problems": problems}
-    context["approaches"] = ABOUT.items()
-    return render(request, "core/new_study.html", context, status=400 if problems or form.errors else 200)
+    context |= {"approaches": ABOUT.items(), "brought": brought}
+    is_refused = problems or form.errors or brought.errors
+    return render(request, "core/new_study.html", context, status=400 if is_refused else 200)
 
 
-def _brought(request: HttpRequest) -> Study:
+def _brought(request: HttpRequest, new_name: str) -> Study:
     if "example" not in request.POST:
-        files = downloads.uploaded_files(request.FILES.getlist("files"))
-        return create_study(bundle=from_files(files), user=user_of(request))
+        bundle = from_files(downloads.uploaded_files(request.FILES.getlist("files")))
+        if new_name:
+            bundle = Bundle(with_value(bundle.data, ("study", "name"), new_name), bundle.contents)
+        return create_study(bundle=bundle, user=user_of(request))
     study = create_study(bundle=from_files(example_files(request.POST["example"])), user=user_of(request))
     choose_approach(study=study, approach=approach_of(study))
     return study

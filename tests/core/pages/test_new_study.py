@@ -1,6 +1,7 @@
 """A new study's one question, and the checklist that follows from it."""
 
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 
 from core.examples import EXAMPLES
 from core.models import Study
@@ -47,6 +48,20 @@ def test_a_bad_year_or_a_taken_name_keeps_what_was_entered(client):
     begin(client, "balance")
     assert "Another study has this name" in begin(client, "analyse").text
     assert Study.objects.get(name="Winter").approach == "balance"
+
+
+def test_a_downloaded_study_comes_back_as_a_copy_under_another_name(client, study):
+    def bring(name):
+        file = SimpleUploadedFile("village.zip", client.get("/studies/village/download/").getvalue())
+        return client.post("/studies/new/", {"files": file, "new_name": name})
+
+    assert "Another study has this name" in bring("").text
+    assert 'name="new_name" value="Village"' in bring("Village").text
+    assert bring("Village again").url == "/studies/village-again/"
+
+    copy = Study.objects.get(name="Village again")
+    assert copy.settings == study.settings | {"study": {"name": "Village again", "year": 2024}}
+    assert copy.bundle().contents == study.bundle().contents
 
 
 def test_another_checklist_changes_no_setting(client):
