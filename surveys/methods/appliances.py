@@ -39,8 +39,12 @@ def read_appliances(workspace: Workspace) -> pd.DataFrame:
 
 def report_assumed_share(workspace: Workspace, share: float) -> None:
     """The warning that reading the table gave, now that weights tell how much rests on `assumed` rows."""
-    _, converters = workspace.once(_read_appliances)
-    report_assumed(converters, workspace.warn, share)
+    report_assumed(converters_used(workspace), workspace.warn, share)
+
+
+def converters_used(workspace: Workspace) -> list[Converter]:
+    """Those that turned the table's amounts into energy."""
+    return workspace.once(_read_appliances)[1]
 
 
 def _read_appliances(workspace: Workspace) -> tuple[pd.DataFrame, list[Converter]]:

@@ -124,9 +124,12 @@ class Converter:
         return UnitError(f"There is no figure to turn {unit} of {self.fuel} into energy.", f"{remedy}.")
 
 
+def assumed_figures(converters: Iterable[Converter]) -> list[str]:
+    return [f"fuels.{c.fuel}.{name} = {value}" for c in converters for name, value in c.assumed.items()]
+
+
 def report_assumed(converters: Iterable[Converter], warn: Warn, share: float | None = None) -> None:
     """`share` is the part of the energy that these figures converted."""
-    assumed = [f"fuels.{c.fuel}.{name} = {value}" for c in converters for name, value in c.assumed.items()]
-    if assumed:
+    if assumed := assumed_figures(converters):
         text = f"Energy rests on these assumed figures, which you can set: {listing(assumed, 30)}."
         warn(warnings.FUEL_FIGURES_ASSUMED(text, share=share))

@@ -12,7 +12,8 @@ from core.studyfile.schema import Settings
 from core.studyfile.sections import FuelFigures
 from core.tables.names import code
 from core.workspace import Workspace
-from surveys.methods.energy import Converter, report_assumed
+from surveys.methods.appliances import converters_used
+from surveys.methods.energy import Converter, assumed_figures, report_assumed
 
 
 def fuel_lines(catalogue: Catalogue) -> dict[str, tuple[str, ...]]:
@@ -63,6 +64,9 @@ def units_per_gj(
     share = None
     if weighted_gj is not None:
         share = float(divide(np.nansum(weighted_gj[assumed]), np.nansum(weighted_gj), 0))
+    used = converters_used(workspace)
+    if (figures := set(assumed_figures(converters))) and figures <= set(assumed_figures(used)):
+        converters = used  # their warning names these figures already, and is not to stand twice
     report_assumed(converters, workspace.warn, share)
     return found
 

@@ -71,3 +71,16 @@ def test_a_purpose_says_that_it_leaves_out_unsplit_energy():
 def test_a_derived_variable_needs_the_appliance_table():
     (problem,) = problems(asking("wood_gj"), households=HOUSEHOLDS)
     assert "appliance table" in problem.remedy
+
+
+def test_an_amount_in_our_own_units_does_not_repeat_the_warning_of_assumed_figures():
+    study = computed(
+        'design.weight = "w"\nestimates = [{ statistic = "total", variable = "firewood_stacked_m3" }]',
+        households="household_id,w\n1,10\n2,10",
+        appliances="""household_id,appliance,fuel,amount,unit
+            1,conventional_stove,firewood,5,stacked_m3
+            2,pellet_stove,wood_pellets,2,t""",
+    )
+
+    (warning,) = (each for each in study.warnings if each.code == "fuel_figures_assumed")
+    assert "fuels.firewood.moisture" in warning and "fuels.wood_pellets.moisture" in warning
