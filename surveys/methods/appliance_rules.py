@@ -171,7 +171,8 @@ def _question_use(use: _Use, column: str, warn: Warn) -> None:
     point_out(
         warnings.RULE_UNDECIDED,
         use.unsure & (share == 0) & np.isnan(amount),
-        f"empty cells leave open whether a rule on {column} applies, and it was taken not to",
+        f"empty cells leave open whether the fuel in {column} is used, as they do if non-users skip the "
+        "question. It was taken as none",
     )
 
 

@@ -158,10 +158,11 @@ def _question_domains(design: Design, variables: Variables, subject: Subject, wa
     wanted, out = subject.wanted, subject.empty
     if out.any():
         share = design.weight[out].sum() / design.weight.sum()
+        as_none = " If an empty value means none, the total is right as it is."
         warn(
             warnings.EMPTY_VALUES_LEFT_OUT(
                 f"{subject.title}: {out.sum():,} households with an empty value, {share:.1%} by weight, "
-                "were left out.",
+                f"were left out.{as_none if wanted.statistic == 'total' and not wanted.by else ''}",
                 share=share,
             )
         )

@@ -30,7 +30,7 @@ TITLES = {
     "unit": "Unit",
     "shared_total": "Is the amount a total for several appliances?",
 }
-BLANKS = {"role": "Not known", "shared_total": "Yes, if another box has the same column"}
+BLANKS = {"role": "Not known", "shared_total": "Yes, if boxes share a column"}
 SCALE_ABOUT = "It multiplies every unit of this box. If only one code means 100 kg, give that code quintals."
 FURTHER = {
     "installed_year": "Year of installation",

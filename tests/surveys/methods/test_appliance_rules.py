@@ -74,7 +74,7 @@ def test_an_owner_with_no_answer_gets_an_empty_amount_and_never_zero():
         (rule() + rule("sauna_stove"), "", "count the same amount in wood, for these households (2): 1, 2"),
         (rule(more='when = { heater = ["stove", "bolier"] }'), "", "rule 1: no row has bolier in heater"),
         (rule(more='when = { heater = "stove", built = 2005 }'), "", "rule 1 fits no household"),
-        (rule(), "5,yes,stove,,0,", "empty cells leave open whether a rule on wood applies"),
+        (rule(), "5,yes,stove,,0,", "empty cells leave open whether the fuel in wood is used"),
         (rule(), "5,yes,stove,-9,0,", "negative values of wood were taken as no fuel"),
     ],
 )

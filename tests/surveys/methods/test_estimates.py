@@ -60,7 +60,7 @@ def test_crossed_domains_list_the_combinations_that_occur():
 def test_an_empty_value_leaves_the_estimate_as_a_domain_would():
     study = ask("total", households=HOUSEHOLDS.replace(",9,", ",,").replace(",5,", ",NA,"))
     assert (first(study).estimate, first(study).se, first(study).n) == approx((60, sqrt(4 / 3 * 1100), 2))
-    assert warned(study, "2 households", "50.0% by weight")
+    assert warned(study, "2 households", "50.0% by weight", "If an empty value means none")
 
 
 def test_an_empty_denominator_takes_its_numerator_out_too():
