@@ -14,7 +14,7 @@ from core.sheets import guarded, unguarded
 
 HASH_IN_NAME = re.compile(r"(?:collected-.+-|-hc)([0-9a-f]{8})\.csv$")
 # A quoted cell, or a bare one that starts with no letter or digit. Other cells never need the guard.
-CELL = re.compile(r'"((?:[^"]++|"")*+)"|(?<![^,\n])([^\w",\r\n][^,\r\n]*)')
+CELL = re.compile(r'"((?>(?:[^"]++|"")*))"|(?<![^,\n])([^\w",\r\n][^,\r\n]*)')
 BYTE_ORDER_MARK = "\ufeff"
 
 

@@ -115,7 +115,7 @@ def _split_quoted(file: TableFile, text: str, delimiter: str) -> Grid:
     if '" ' in text:
         # Spaces after a quoted cell go. Whole cells are matched, so that none inside one are touched.
         ends = f"{re.escape(delimiter)}\n"
-        text = re.sub(f'(?<![^{ends}])( *+"(?:[^"]++|"")*+")(?: +(?![^{ends}]))?', r"\1", text)
+        text = re.sub(f'(?<![^{ends}])( *+"(?>(?:[^"]++|"")*)")(?: +(?![^{ends}]))?', r"\1", text)
     blocks, rows, count = [], [], 0
     try:
         for row in _records(text, delimiter, True):

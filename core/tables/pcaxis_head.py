@@ -8,9 +8,10 @@ from core.tables.names import label_key
 from core.tables.refusal import refusal
 from core.tables.source import TableFile
 
-_AFTER_KEYWORD = r'\s*+(?:\[([^\]\n]*)\])?\s*+(?:\(((?:"[^"\n]*"|[^")\n]|(?<=,)\n)*+)\))?\s*+='
+# Groups are atomic and not possessive, since Python before 3.11.5 matches a possessive group wrongly.
+_AFTER_KEYWORD = r'\s*+(?:\[([^\]\n]*)\])?\s*+(?:\(((?>(?:"[^"\n]*"|[^")\n]|(?<=,)\n)*))\))?\s*+='
 OPENING = re.compile(rf"[\s;]*+([A-Za-z][\w.-]*+){_AFTER_KEYWORD}")
-ENTRY = re.compile(rf'{OPENING.pattern}((?:"[^"]*"|[^";])*+);')
+ENTRY = re.compile(rf'{OPENING.pattern}((?>(?:"[^"]*"|[^";])*));')
 DATA = re.compile(r"[\s;]*DATA\s*=", re.IGNORECASE)
 # Where quotation marks do not pair up, an entry ends at the mark that the next keyword follows.
 LOOSE_END = re.compile(rf'"(?=[ \t]*[;\n]\s*[A-Z][A-Z\d_.-]{{2,}}+{_AFTER_KEYWORD})')

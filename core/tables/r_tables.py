@@ -13,7 +13,7 @@ import pyarrow as pa
 from core.tables.eurostat import TELLING
 from core.tables.grid import ROWS, Grid, matches
 
-SPACED_NAMES = re.compile(r'(?:"[^"\n]+" )++"[^"\n]+"(?=\r?\n)')
+SPACED_NAMES = re.compile(r'(?>(?:"[^"\n]+" )+)"[^"\n]+"(?=\r?\n)')
 
 
 def split_at_spaces(text: str) -> Grid | None:
