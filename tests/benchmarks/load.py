@@ -3,12 +3,6 @@
 Once at 110 a second, and once without a pause. The released code then gets them without a pause too, which
 gives the ratio. The tablets share the machine with the server. HEARTHCOUNT_LOAD_INTERVIEWS sets their number.
 HEARTHCOUNT_LOAD_AGAINST names a commit to compare with in place of the release.
-
-Measured on two cores of an AMD EPYC, with PostgreSQL 15 and 2,000 interviews of the Estonian-style form:
-
-    Sending          A second  Median answer, s  95 % within, s  Slowest, s  All checked after, s
-    Paced                 110             0.013           0.030        0.21                   106
-    Without a pause       208              0.18            0.35        0.54                    95
 """
 
 import json
