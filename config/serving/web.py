@@ -14,6 +14,7 @@ import sys
 
 import waitress
 
+from config.serving.shared_listener import SharedListener
 from core.operating_system import WINDOWS
 
 THREADS = 16
@@ -36,7 +37,7 @@ def main() -> None:
     gc.set_threshold(10_000)
     announce_when_busy()
     host, _, number = sys.argv[1].rpartition(":")
-    listener = socket.create_server((host, int(number))) if host else socket.socket(fileno=int(number))
+    listener = socket.create_server((host, int(number))) if host else SharedListener(int(number))
     waitress.serve(
         application,
         sockets=[listener],

@@ -8,7 +8,7 @@ from typing import Any
 
 from django.conf import settings
 from django.contrib.auth.models import User
-from django.db import IntegrityError, transaction
+from django.db import IntegrityError, connection, transaction
 from django.db.models import F
 from django.utils import timezone
 
@@ -49,7 +49,7 @@ _seen: dict[str, list[FormVersion]] = {}  # a published version never changes
 # Every submission makes these queries. They are plain SQL, since the ORM takes several times longer to
 # write one than the database takes to answer it.
 _CASE = "SELECT * FROM surveys_case WHERE study_id = %s AND household_id = %s"
-_NAMESAKES = "SELECT * FROM surveys_submission WHERE study_id = %s AND instance_key = %s"
+_NAMESAKES = "SELECT sha256, id FROM surveys_submission WHERE study_id = %s AND instance_key = %s"
 
 
 class Refused(Exception):
@@ -197,14 +197,21 @@ def _key(instance_id: str) -> str:
     return hashlib.sha256(instance_id.encode()).hexdigest()
 
 
+def _namesakes(study: Study, instance_id: str) -> dict[str, int]:
+    """The submissions that were stored with this id, by the hash of their XML."""
+    with connection.cursor() as cursor:
+        cursor.execute(_NAMESAKES, [study.pk, _key(instance_id)])
+        return dict(cursor.fetchall())
+
+
 @transaction.atomic
 def _store(arrival: _Arrival, files: Mapping[str, bytes]) -> Receipt:
     study, digest = arrival.study, hashlib.sha256(arrival.xml).hexdigest()
     instance_id = arrival.instance.instance_id or f"sha256:{digest}"
     if arrival.channel == Channel.WEB and arrival.case:  # of two phones that send at once, one is second
         Case.objects.select_for_update().get(pk=arrival.case.pk)
-    namesakes = list(Submission.objects.raw(_NAMESAKES, [study.pk, _key(instance_id)]))
-    submission = next((each for each in namesakes if each.sha256 == digest), None)
+    namesakes = _namesakes(study, instance_id)
+    submission = Submission.objects.get(pk=namesakes[digest]) if digest in namesakes else None
     new = submission is None
     erased_at = submission.interview.erased_at if submission else None
     if submission and erased_at and erased_at >= submission.received_at:

@@ -1,7 +1,8 @@
 """50 tablets send 10,000 interviews to `serve` on the PostgreSQL at DATABASE_URL.
 
-Once at 110 a second, and once without a pause. The released code then gets them without a pause too, which
-gives the ratio. The tablets share the machine with the server. HEARTHCOUNT_LOAD_INTERVIEWS sets their number.
+Once at 110 a second. Then this code and the released code get them without a pause, in turns for three
+rounds, which gives the ratio. The tablets share the machine with the server. HEARTHCOUNT_LOAD_INTERVIEWS
+sets the number of interviews.
 HEARTHCOUNT_LOAD_AGAINST names a commit to compare with in place of the release.
 """
 
@@ -18,6 +19,7 @@ from tests.benchmarks import released
 from tests.installation import Installation, eventually
 
 TABLETS, INTERVIEWS = 50, int(os.environ.get("HEARTHCOUNT_LOAD_INTERVIEWS", 10_000))
+ROUNDS = 3
 AGAINST = os.environ.get("HEARTHCOUNT_LOAD_AGAINST", released.RELEASE)
 SET_UP = f"""
 import json
@@ -59,9 +61,12 @@ def main(folder):
     if not os.environ.get("DATABASE_URL"):
         return print("Set DATABASE_URL to a PostgreSQL server on which databases may be created.")
     measure(folder, "Paced", released.CURRENT, a_second=110)
-    now = measure(folder, "Without a pause", released.CURRENT)
-    before = measure(folder, f"Without a pause, {AGAINST}", released.unpack(folder, AGAINST))
-    print(f"\nInterviews a second, against {AGAINST}: {now / before:.2f}")
+    earlier, ratios = released.unpack(folder, AGAINST), []
+    for _ in range(ROUNDS):
+        now = measure(folder, "Without a pause", released.CURRENT)
+        ratios.append(now / measure(folder, f"Without a pause, {AGAINST}", earlier))
+    spread = f"{min(ratios):.2f} to {max(ratios):.2f}"
+    print(f"\nInterviews a second, against {AGAINST}: {statistics.median(ratios):.2f} ({spread})")
     return None
 
 
