@@ -12,6 +12,7 @@ from core.arrays import Ints, numbered
 from core.sheets import guarded
 
 FEW_ROWS = 25_000  # pandas writes these. It quotes cell by cell, where larger parts quote all text or none.
+SAMPLED_ROWS = 4000  # enough to tell whether a column's numbers repeat, as weights do
 JOINED_ROWS = 10_000  # at a time, so that the text stays in the processor's cache
 
 
@@ -38,9 +39,12 @@ def csv_lines(part: pd.DataFrame) -> list[Any]:
             written = Coded(coded[name].codes, _written(coded[name].texts, quoted))
         elif name == "year" and column.dtype in (np.int16, np.int64):
             codes, years = pd.factorize(column.to_numpy())
-            written = Coded(codes, pa.array(years).cast(pa.string()))
+            written = Coded(codes, _numbers_written(years))
+        elif column.dtype == np.float64 and column.iloc[:SAMPLED_ROWS].nunique() < SAMPLED_ROWS / 2:
+            codes, bits = pd.factorize(column.to_numpy().view(np.int64))  # as floats, 0 and -0 would be one
+            written = Coded(codes, _numbers_written(bits.view(np.float64)))
         else:
-            columns.append(pa.array(column, from_pandas=True).cast(pa.string()).fill_null(""))
+            columns.append(_numbers_written(column))
             continue
         if columns and _few_pairs(columns[-1], written):
             written = _side_by_side(columns.pop(), written)
@@ -77,6 +81,10 @@ def _written(texts: Any, quoted: bool) -> Any:
     if quoted:
         texts = pc.binary_join_element_wise('"', pc.replace_substring(texts, '"', '""'), '"', "")
     return texts.fill_null("")
+
+
+def _numbers_written(numbers: Any) -> Any:
+    return pa.array(numbers, from_pandas=True).cast(pa.string()).fill_null("")
 
 
 def _few_pairs(left: Any, right: Coded) -> bool:
