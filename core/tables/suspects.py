@@ -10,9 +10,11 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from core import warnings
-from core.tables.grid import Floats, Mask, Texts
+from core.tables.grid import Floats, Mask, Texts, flags
 from core.usage.recording import Read
 
 NUMBERS = "numbers"  # a kind of read. `Doubt.as_read` says what it holds.
@@ -34,7 +36,7 @@ def _codes_of_width(digits: int) -> list[float]:
 
 
 HIGH = np.concatenate([_codes_of_width(digits) for digits in range(2, 11)])
-CODES = np.sort(np.concatenate([-HIGH, [-66], np.arange(-9, 0), SINGLE_DIGITS, HIGH]))
+CODES = np.concatenate([-HIGH, [-66], np.arange(-9, 0), SINGLE_DIGITS, HIGH])
 
 
 @dataclass(frozen=True)
@@ -79,11 +81,7 @@ def described(values: Floats, suspect: Mask, file: str, header: str, setting: st
 
 def suspects(values: Floats, groups: Texts | None = None) -> Mask:
     """Which values look like codes. With `groups`, such as units, each is compared with its own group."""
-    possible = np.zeros(len(values), np.bool_)
-    asked = np.flatnonzero((values < 0) | (values >= min(SINGLE_DIGITS)))
-    possible[asked] = (
-        CODES[np.minimum(np.searchsorted(CODES, values[asked]), len(CODES) - 1)] == values[asked]
-    )
+    possible = flags(pc.is_in(pa.array(values, pa.float64()), pa.array(CODES)))
     found = np.zeros(len(values), np.bool_)
     for name in {None} if groups is None else set(groups[possible]):
         rows = ~np.isnan(values) if groups is None else ~np.isnan(values) & (groups == name)

@@ -285,10 +285,13 @@ class TableColumns:
             there, absent = added.home._cells(added.header, stored), added.places < 0
             text = there.text.take(pa.array(added.places, mask=absent)).fill_null("")
             return Cells(text, there.numeric[added.places] & ~absent)
-        cells = self._body.cells(header)
+        cells = self._stored_cells(header)
         labels, codes = self._labels.get(header, {}), self._codes(header)
         if stored or not (labels or codes):
             return cells
         if header not in self._decoded:
             self._decoded[header] = decoded(cells, labels, codes)
         return self._decoded[header]
+
+    def _stored_cells(self, header: str) -> Cells:
+        return self._body.cells(header)
