@@ -1,10 +1,10 @@
 """The `hearthcount` command. Django is imported only once it is needed, so that help comes at once."""
 
+import atexit
 import gc
 import os
 import sys
 from argparse import ArgumentParser
-from importlib.metadata import version
 from pathlib import Path
 
 from core.examples import EXAMPLES, write_example
@@ -53,6 +53,23 @@ UNMIGRATED = {
 }
 
 
+def program() -> None:
+    """The installed command. After a run that succeeded, Python need not take its libraries apart.
+
+    That would be a thirtieth of a small run. Handlers of the exit run last to first, so all others have run.
+    """
+    succeeded = False
+
+    def leave_at_once() -> None:
+        if succeeded and sys.argv[1:2] == ["run"]:
+            os._exit(0)
+
+    atexit.register(leave_at_once)
+    main()
+    sys.stdout.flush()
+    succeeded = True
+
+
 def main() -> None:
     words = sys.argv[1:]
     write_any_text_to_pipes()
@@ -60,6 +77,8 @@ def main() -> None:
         print(HELP, end="")
         return
     if words[0] == "--version":
+        from importlib.metadata import version
+
         print(version("hearthcount"))
         return
     # Else loading the libraries sets off hundreds of collections. A run ends soon, and can wait longest.

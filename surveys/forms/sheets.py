@@ -5,8 +5,6 @@ import re
 from collections.abc import Iterator
 from itertools import count
 
-import xlsxwriter
-
 # Each sheet's rows of text. The first row holds the column names.
 Sheets = dict[str, list[list[str]]]
 FORM_SHEETS = ("survey", "choices", "settings", "external_choices", "entities", "osm")
@@ -79,6 +77,8 @@ def _excel_names(names: list[str]) -> dict[str, str]:
 
 
 def to_xlsx(sheets: Sheets) -> bytes:
+    import xlsxwriter  # the models import this module, and most commands write no workbook
+
     buffer, first = io.BytesIO(), ["survey", "choices", "settings"]
     sheets, names = without_long_gaps(sheets), _excel_names(list(sheets))
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as workbook:

@@ -42,7 +42,7 @@ def rescaled_draw(
     """
     rows = first_rows(unit)
     group_of_unit, shrinks = groups[rows], np.sqrt(correction[rows])
-    multipliers = np.ones((len(rows), count))
+    multipliers = np.empty((len(rows), count))
     by_group = np.argsort(group_of_unit, kind="stable")
     numbers, starts = np.unique(group_of_unit[by_group], return_index=True)
     for group, members in zip(numbers, np.split(by_group, starts[1:]), strict=True):
@@ -56,6 +56,8 @@ def rescaled_draw(
                 multipliers[members] = _with_unequal_chances(times, shrinks[members], random)
         elif alone[group]:  # "adjust": the unit's whole value is its deviation
             multipliers[members] = 1 + shrink * random.choice([-1.0, 1.0], count)
+        else:
+            multipliers[members] = 1
     return multipliers if np.array_equal(unit, np.arange(len(unit))) else multipliers[unit]
 
 

@@ -30,7 +30,7 @@ from tests.benchmarks.measure import median, once
 from tests.installation import COMMAND
 
 HOUSEHOLDS, DOMAINS, REPLICATES = 100_000, 290, 200
-PER_VILLAGE, R_SECONDS = 20, 180
+PER_VILLAGE, R_SECONDS, ROUNDS = 20, 180, 9
 MARGINS = {"region": 8, "age": 9, "type": 5}
 VARIABLES = [f"y{number}" for number in range(1, 11)]
 
@@ -169,6 +169,16 @@ def show(name, figures, beside=None, what=""):
     return figures
 
 
+def beside_svy(folder):
+    """They take turns, so that a slow spell of the machine meets both."""
+    ratios = [
+        computation(folder, "svy", times=1)[0] / whole_run(folder, "bootstrap", times=1)[0]
+        for _ in range(ROUNDS)
+    ]
+    spread = f"{min(ratios):.2f} to {max(ratios):.2f}"
+    print(f"bootstrap, whole run, in turns with svy: {np.median(ratios):.2f} x ({spread})")
+
+
 def compare(folder, name, other):
     found, expected = (pd.read_csv(folder / f"{each}.csv")[["estimate", "se"]] for each in (name, other))
     ratios = found / expected
@@ -212,6 +222,8 @@ def main(folder):
             show(f"{method}, {title}", measure(study, method), other, f"as fast as {name} computes")
         if other:
             compare(study, method, name)
+    if others["bootstrap"]:
+        beside_svy(study)
     two_stages(folder, count)
 
 
