@@ -23,6 +23,7 @@ MOST_CONNECTIONS = 250 if WINDOWS else 450  # each may spool to a file, and the 
 
 def main() -> None:
     os.environ["HEARTHCOUNT_PROCESS"] = "web"  # before the settings are read
+    gc.set_threshold(50_000)  # else loading the libraries sets off hundreds of collections
     from django.conf import settings
     from django.urls import get_resolver
 
