@@ -143,7 +143,8 @@ def whole_run(folder, method, times=3, flags=()):
     env = os.environ | {"HEARTHCOUNT_HOME": str(folder / "home")}
     for name in ("DATABASE_URL", "PYTHONDONTWRITEBYTECODE"):  # an installed package has its bytecode
         env.pop(name, None)
-    once([COMMAND, "migrate"], env)
+    if not (folder / "home").exists():
+        once([COMMAND, "migrate"], env)
 
     def measure(number):
         before = sum(os.times()[2:4])
