@@ -49,9 +49,6 @@ class Table(TableColumns):
         # An ordered set, shared with the tables made from this one.
         self._problems: dict[Problem, None] = {}
         self._questioned, self._no_answers = False, set[str]()
-        # Answers are read by the checks and again by the stages, so a table of them keeps what it has read.
-        self._taken: dict[str, Cells] = {}
-        self._parsed: dict[str, tuple[Cells, Numerals]] = {}
 
     def questioned(self, but: Iterable[str] = ()) -> "Table":
         """The same table, as one of answers: a run warns if numbers that it takes from it look like codes."""
@@ -129,7 +126,7 @@ class Table(TableColumns):
         """
         cells, kept = self._whole(name, required), self._kept
         home, header = self._home(self.find(name) or name)
-        column, key = self._numerals(header, cells), setting(home._file, "decimal")
+        column, key = Numerals(cells), setting(home._file, "decimal")
         stated = home._file.reading.decimal
         mark, sure = (stated, True) if stated else home._marks.decide(column)
         values = column.values(mark)
@@ -244,20 +241,6 @@ class Table(TableColumns):
             else:
                 remedy = f"{other} has no row for this household. Add one."
         self._problems[Problem(message, remedy, file, row, header, value)] = None
-
-    def _stored_cells(self, header: str) -> Cells:
-        if not self._questioned:
-            return super()._stored_cells(header)
-        if header not in self._taken:
-            self._taken[header] = super()._stored_cells(header)
-        return self._taken[header]
-
-    def _numerals(self, header: str, cells: Cells) -> Numerals:
-        if not self._questioned:
-            return Numerals(cells)
-        if header not in self._parsed or self._parsed[header][0] is not cells:
-            self._parsed[header] = cells, Numerals(cells)
-        return self._parsed[header][1]
 
     def _question(self, name: str | None, values: Floats, units: Texts | None) -> None:
         """Note for the end of the run whether these numbers hold what looks like codes for no answer."""

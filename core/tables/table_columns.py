@@ -285,13 +285,10 @@ class TableColumns:
             there, absent = added.home._cells(added.header, stored), added.places < 0
             text = there.text.take(pa.array(added.places, mask=absent)).fill_null("")
             return Cells(text, there.numeric[added.places] & ~absent)
-        cells = self._stored_cells(header)
+        cells = self._body.cells(header)
         labels, codes = self._labels.get(header, {}), self._codes(header)
         if stored or not (labels or codes):
             return cells
         if header not in self._decoded:
             self._decoded[header] = decoded(cells, labels, codes)
         return self._decoded[header]
-
-    def _stored_cells(self, header: str) -> Cells:
-        return self._body.cells(header)
