@@ -85,6 +85,8 @@ class IsAdmitted(IsAuthenticated):
             return False
         if request.auth is None:  # a session, which the middleware has judged
             return True
+        if not request.auth.may_need_second_factor:  # which spares every submission a query
+            return True
         self.message = "You must have a second factor. Sign in to the pages and set it up, then try again."
         standing = second_factors.standing_of(request.user)
         return standing.authenticator_id is not None or not standing.required

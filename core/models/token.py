@@ -12,7 +12,8 @@ USE_NOTED_EVERY = timedelta(minutes=5)  # so that most requests write nothing
 _HOLDER = """
     SELECT holder.*, token.id AS token_id, token.study_id AS token_study_id,
         token.read_only AS token_read_only,
-        (token.last_used_at IS NULL OR token.last_used_at < %s) AS token_use_is_unnoted
+        (token.last_used_at IS NULL OR token.last_used_at < %s) AS token_use_is_unnoted,
+        EXISTS (SELECT 1 FROM core_secondfactorrule) AS some_study_has_a_rule
     FROM core_token AS token
     JOIN auth_user AS holder ON holder.id = token.user_id
     WHERE token.digest = %s AND token.revoked_at IS NULL AND holder.is_active
@@ -40,6 +41,7 @@ class Token(models.Model):
     read_only = models.BooleanField(default=False)
 
     use_is_unnoted = False  # `find` sets it if `last_used_at` is due to be written
+    may_need_second_factor = True  # `find` clears it if neither the installation nor any study requires one
 
     class Meta:
         ordering = ["-id"]
@@ -71,4 +73,7 @@ class Token(models.Model):
         values = [user.token_id, user.pk, user.token_study_id, bool(user.token_read_only)]
         token = cls.from_db(user._state.db, ["id", "user_id", "study_id", "read_only"], values)
         token.user, token.use_is_unnoted = user, bool(user.token_use_is_unnoted)
+        token.may_need_second_factor = bool(
+            user.some_study_has_a_rule or settings.HEARTHCOUNT_REQUIRE_SECOND_FACTOR
+        )
         return token

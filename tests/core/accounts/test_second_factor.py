@@ -171,6 +171,19 @@ def test_nothing_but_setting_it_up_is_open_to_whoever_must_have_it(person, study
     assert is_in(held) and script.get("/api/v1/studies/").status_code == 200
 
 
+def test_a_studys_rule_holds_the_tokens_of_those_it_covers_from_their_next_request(study, api_as):
+    scripts = [api_as("compiler"), api_as("interviewer")]
+
+    def answers(rule):
+        second_factors.require(study=study, of_whom=rule, user=None)
+        return [script.get("/api/v1/studies/").status_code for script in scripts]
+
+    assert answers("nobody") == [200, 200]
+    assert answers("office") == [403, 200]
+    assert answers("everyone") == [403, 403]
+    assert answers("nobody") == [200, 200]
+
+
 def test_an_admin_resets_a_lost_phone_which_signs_it_out(mari, page_as, person, study, other_study):
     admin, compiler = page_as("admin"), person("compiler")
     path = help_page(compiler).replace("sign-in", "second-factor")
