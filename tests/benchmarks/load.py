@@ -1,9 +1,10 @@
 """50 tablets send 10,000 interviews to `serve` on the PostgreSQL at DATABASE_URL.
 
-Once at 110 a second. Then this code and the released code get them without a pause, in turns for three
-rounds, which gives the ratio. The tablets share the machine with the server. HEARTHCOUNT_LOAD_INTERVIEWS
-sets the number of interviews.
-HEARTHCOUNT_LOAD_AGAINST names a commit to compare with in place of the release.
+Once at 110 a second, until all are checked. Then this code and the released code get them without a pause, in
+turns for three rounds, which gives the ratio. The tablets share the machine with the server.
+
+HEARTHCOUNT_LOAD_INTERVIEWS sets their number. A few thousand take only seconds, so the ratio then varies
+widely. HEARTHCOUNT_LOAD_AGAINST names a commit to compare with in place of the release.
 """
 
 import json
@@ -61,13 +62,16 @@ def main(folder):
     if not os.environ.get("DATABASE_URL"):
         return print("Set DATABASE_URL to a PostgreSQL server on which databases may be created.")
     measure(folder, "Paced", released.CURRENT, a_second=110)
+    return in_turns(folder)
+
+
+def in_turns(folder):
     earlier, ratios = released.unpack(folder, AGAINST), []
     for _ in range(ROUNDS):
         now = measure(folder, "Without a pause", released.CURRENT)
         ratios.append(now / measure(folder, f"Without a pause, {AGAINST}", earlier))
     spread = f"{min(ratios):.2f} to {max(ratios):.2f}"
     print(f"\nInterviews a second, against {AGAINST}: {statistics.median(ratios):.2f} ({spread})")
-    return None
 
 
 def measure(parent, title, code, a_second=None):
@@ -87,13 +91,14 @@ def measure(parent, title, code, a_second=None):
         started = time.perf_counter()
         sending = fleet.Fleet(site.url, work, patience_seconds=900, a_second=a_second)
         acknowledged, elapsed = sending.wait(), time.perf_counter() - started
-        while site.api("studies/village/interviews/?flags=unchecked")["count"]:
-            time.sleep(2)
-        checked = time.perf_counter() - started
+        if a_second:
+            while site.api("studies/village/interviews/?flags=unchecked")["count"]:
+                time.sleep(2)
+            print(f"all checked after {time.perf_counter() - started:.0f} s")
         stored = site.shell("print(*Submission.objects.values_list('instance_id', flat=True))").split()
 
     rate, cuts = len(acknowledged) / elapsed, statistics.quantiles(sending.seconds, n=20)
     print(f"{len(acknowledged):,} acknowledged at {rate:.0f} a second; {dict(sending.refusals)} refused")
     print(f"median {cuts[9]:.3f} s, 95 % within {cuts[18]:.3f} s, slowest {max(sending.seconds):.2f} s")
-    print(f"stored exactly once: {sorted(stored) == sorted(acknowledged)}; all checked after {checked:.0f} s")
+    print(f"stored exactly once: {sorted(stored) == sorted(acknowledged)}")
     return rate

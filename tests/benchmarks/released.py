@@ -36,5 +36,8 @@ def unpack(parent, revision=RELEASE):
     folder.mkdir()
     archive = subprocess.run(["git", "archive", revision], cwd=CHECKOUT, check=True, stdout=subprocess.PIPE)
     subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
+    cli = folder / "config" / "cli.py"
+    if "def program(" not in cli.read_text():  # the installed command imports that name
+        cli.write_text(f"{cli.read_text()}\nprogram = main\n")
     compileall.compile_dir(folder, quiet=1)  # else its first run would be timed with the compiling
     return Code(folder)
