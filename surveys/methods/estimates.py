@@ -4,13 +4,14 @@ Conditions see imputed and winsorised values. A domain with no value or a denomi
 one that only nonrespondents have gets no row. A warning names both.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from core import outputs, warnings
-from core.arrays import Ints, Mask, divide, group, sum_by
+from core.arrays import Floats, Ints, Mask, divide, group, sum_by
 from core.problems import listing
 from core.studyfile.sections import Estimate, Reporting
 from core.withholding import WEAK
@@ -20,6 +21,7 @@ from surveys.methods.design import Design
 from surveys.methods.estimate_disclosure import Disclosure
 from surveys.methods.estimators import Result
 from surveys.methods.influence import influential, labelled
+from surveys.methods.replicate_totals import with_replicate_totals
 from surveys.methods.subjects import Subject
 from surveys.methods.variables import Variables
 from surveys.methods.weighting import weighted_design
@@ -31,19 +33,22 @@ def estimate_all(workspace: Workspace) -> None:
     variables = Variables(workspace, design.table, design.weight)
     disclosure = Disclosure(workspace, design, variables)
 
-    def figures_of(subject: Subject, warn: Warn) -> tuple[pd.DataFrame, list[pd.DataFrame]]:
+    def figures_of(
+        subject: Subject, warn: Warn, in_replicates: Sequence[Floats] = ()
+    ) -> tuple[pd.DataFrame, list[pd.DataFrame]]:
         """The rows with their quality, and beside them the columns of estimates_withheld."""
-        rows, listed = _estimate(design, variables, subject, warn)
+        rows, listed = _estimate(design, variables, subject, warn, in_replicates)
         marks = disclosure.marks(subject, rows)
         return pd.concat(
             [_with_quality(rows, settings.reporting).reset_index(names="domain"), marks], axis=1
         ), listed
 
     frames, households, tables = list[pd.DataFrame](), [], list[pd.DataFrame]()
-    for done, wanted in enumerate(settings.estimates):
-        subject = Subject.of(variables, wanted)
+    subjects = (Subject.of(variables, wanted) for wanted in settings.estimates)
+    for done, (subject, in_replicates) in enumerate(with_replicate_totals(design.replicates, subjects)):
+        wanted = subject.wanted
         workspace.progress(done / len(settings.estimates), subject.title)
-        figures, listed = figures_of(subject, workspace.warn)
+        figures, listed = figures_of(subject, workspace.warn, in_replicates)
         figures["source"] = sum(map(len, frames)) + figures.index
         frames.append(figures.assign(asked=done))
         households += listed
@@ -83,12 +88,12 @@ def _design(workspace: Workspace) -> Design:
 
 
 def _estimate(
-    design: Design, variables: Variables, subject: Subject, warn: Warn
+    design: Design, variables: Variables, subject: Subject, warn: Warn, in_replicates: Sequence[Floats] = ()
 ) -> tuple[pd.DataFrame, list[pd.DataFrame]]:
     wanted, top, bottom = subject.wanted, subject.top, subject.bottom
     domain, levels = subject.domain, subject.levels
     _question_domains(design, variables, subject, warn)
-    results = _results(design, subject)
+    results = _results(design, subject, in_replicates)
 
     n = np.bincount(domain[domain >= 0], minlength=len(levels))
     filled = design.weight * (top.imputed | bottom.imputed)
@@ -137,7 +142,7 @@ def _with_quality(rows: pd.DataFrame, limits: Reporting) -> pd.DataFrame:
     return rows.assign(quality=np.where(weak & ~np.isnan(estimate), WEAK, ""))
 
 
-def _results(design: Design, subject: Subject) -> dict[str, Result]:
+def _results(design: Design, subject: Subject, in_replicates: Sequence[Floats]) -> dict[str, Result]:
     """By category, which is empty for all but proportions and quantiles."""
     wanted, top, domain, count = subject.wanted, subject.top, subject.domain, len(subject.levels)
     if wanted.statistic == "proportion":
@@ -146,12 +151,12 @@ def _results(design: Design, subject: Subject) -> dict[str, Result]:
             for number, category in enumerate(subject.categories or [""])
         }
     if wanted.statistic == "total":
-        return {"": estimators.total(design, top, domain, count)}
+        return {"": estimators.total(design, top, domain, count, in_replicates)}
     if wanted.statistic == "median":
         return {"": estimators.median(design, top, domain, count)}
     if wanted.probability is not None:
         return {str(wanted.probability): estimators.quantile(design, top, wanted.probability, domain, count)}
-    return {"": estimators.ratio(design, top, subject.bottom, domain, count)}
+    return {"": estimators.ratio(design, top, subject.bottom, domain, count, in_replicates)}
 
 
 def _question_domains(design: Design, variables: Variables, subject: Subject, warn: Warn) -> None:

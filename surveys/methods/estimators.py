@@ -6,7 +6,7 @@ a quantile, that share takes the error of a simple random sample. A median's int
 at or below it, as in R.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -18,6 +18,7 @@ from core.intervals import amount_bounds, share_bounds, t_values
 from surveys.methods.design import Design
 from surveys.methods.freedom import degrees_of_freedom
 from surveys.methods.gaps import Gaps, Measure
+from surveys.methods.replicate_totals import Summed, replicate_totals
 
 BLOCK = 4_000_000  # domains x respondents at a time, where donors reach across domains
 Bounds = Callable[[Floats, Floats], tuple[Floats, Floats]]  # from the estimates and their margins
@@ -35,11 +36,15 @@ class Result:
     degrees_of_freedom: Floats = field(default_factory=lambda: np.zeros(0))
 
 
-def total(design: Design, measure: Measure, domain: Ints, count: int) -> Result:
+def total(
+    design: Design, measure: Measure, domain: Ints, count: int, in_replicates: Sequence[Floats] = ()
+) -> Result:
+    """`in_replicates` has the measure's `replicate_totals`, if they were found together with others."""
     sums = summing(domain, count, measure.values)
     estimate = sums @ design.weight
     if copies := design.replicates:
-        plain, adjusted = _replicated(design, measure, sums, domain, count)
+        (plain,) = in_replicates or replicate_totals(copies, [Summed(measure.values, domain, count)])
+        adjusted = _moving_with_donors(design, measure, plain, domain)
         variances = [copies.variance(totals - estimate[:, None]) for totals in (plain, adjusted)]
     else:
         variances = _linearised(design, sums, [(measure.gaps, np.ones(len(domain)))], domain, count)
@@ -47,7 +52,15 @@ def total(design: Design, measure: Measure, domain: Ints, count: int) -> Result:
     return _result(design, domain, _bounds_of(measure.values), estimate, variances, simple)
 
 
-def ratio(design: Design, top: Measure, bottom: Measure, domain: Ints, count: int) -> Result:
+def ratio(
+    design: Design,
+    top: Measure,
+    bottom: Measure,
+    domain: Ints,
+    count: int,
+    in_replicates: Sequence[Floats] = (),
+) -> Result:
+    """`in_replicates` is as for a total, with the top's and then the bottom's."""
     tops, bottoms = summing(domain, count, top.values), summing(domain, count, bottom.values)
     below = bottoms @ design.weight
     estimate = divide(tops @ design.weight, below)
@@ -60,11 +73,13 @@ def ratio(design: Design, top: Measure, bottom: Measure, domain: Ints, count: in
         variances = _linearised(design, summing(domain, count, scores), gaps, domain, count)
         return _result(design, domain, bounds, estimate, variances, simple)
     variances = []
-    over, under = (
-        _replicated(design, top, tops, domain, count),
-        _replicated(design, bottom, bottoms, domain, count),
+    both = [Summed(each.values, domain, count) for each in (top, bottom)]
+    over, under = in_replicates or replicate_totals(copies, both)
+    moving = (
+        _moving_with_donors(design, top, over, domain),
+        _moving_with_donors(design, bottom, under, domain),
     )
-    for above, beneath in zip(over, under, strict=True):
+    for above, beneath in ((over, under), moving):
         deviations = divide(above, beneath) - estimate[:, None]
         lost = np.isnan(deviations)
         # A replicate without the domain has no ratio; the others stand in for it.
@@ -153,17 +168,13 @@ def _bounds_of(top: Floats, bottom: Floats | None = None) -> Bounds:
     return share_bounds if bottom is not None and (top <= bottom).all() else amount_bounds
 
 
-def _replicated(
-    design: Design, measure: Measure, sums: Any, domain: Ints, count: int
-) -> tuple[Floats, Floats]:
-    """Each replicate's totals: with imputed values held still, and moving with their donors."""
+def _moving_with_donors(design: Design, measure: Measure, totals: Floats, domain: Ints) -> Floats:
+    """Each replicate's totals if imputed values move with their donors. In `totals` they are held still."""
     assert design.replicates is not None
-    plain = sums.tocsc() @ design.replicates.values  # by column, it reads the replicates in their order
     if not measure.gaps:
-        return plain, plain
-    return plain, plain + measure.gaps.deviations(
-        summing(domain, count), design.weight, design.replicates.values
-    )
+        return totals
+    inside = summing(domain, len(totals))
+    return totals + measure.gaps.deviations(inside, design.weight, design.replicates.values)
 
 
 def _linearised(

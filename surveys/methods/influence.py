@@ -38,7 +38,8 @@ def on_wood_total(design: Design, variables: Variables, asked: list[Estimate]) -
 
 def labelled(listed: pd.DataFrame, labels: dict[str, str]) -> pd.DataFrame:
     """Rows of influential. `labels` name the estimate."""
-    return listed.assign(**labels)[outputs.INFLUENTIAL.column_names]
+    columns = {name: listed[name] for name in listed} | labels
+    return pd.DataFrame({name: columns[name] for name in outputs.INFLUENTIAL.column_names})
 
 
 def influential(

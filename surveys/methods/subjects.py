@@ -53,6 +53,13 @@ class Subject:
     def is_quantile(self) -> bool:
         return self.wanted.statistic in ("median", "quantile")
 
+    @property
+    def summed(self) -> list[Measure]:
+        """Those whose totals make the estimate. A proportion or a quantile makes indicators of its own."""
+        if self.is_quantile or self.wanted.statistic == "proportion":
+            return []
+        return [self.top] if self.wanted.statistic == "total" else [self.top, self.bottom]
+
     def contributing(self, category: str = "") -> Mask:
         """Those whose value is not zero, or who are in the category of a proportion."""
         if self.categories:
