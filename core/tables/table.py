@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -25,7 +25,7 @@ from core.tables.source import TableFile
 from core.tables.suspects import Doubt, described, suspects
 from core.tables.table_columns import SAMPLED_ROWS as SAMPLED_ROWS
 from core.tables.table_columns import TableColumns
-from core.usage.recording import CODE, note, note_all
+from core.usage.recording import CODE, Read, note, note_all, recording
 
 MARK_NAMES = {".": "point", ",": "comma"}
 MOST_NOTED = 10_000  # of one fault, so that a wrong column in a register does not fill the memory
@@ -43,12 +43,22 @@ def _fill_in(home: TableColumns, header: str) -> str:
     return "Fill it in." + own * bool(home._codes(header))
 
 
+@dataclass(frozen=True)
+class _Answers:
+    """A column's numbers in some rows of the file, and what was read to find them."""
+
+    rows: Ints
+    values: Floats
+    reads: set[Read]
+
+
 class Table(TableColumns):
     def __init__(self, file: TableFile, body: Body | Columns) -> None:
         super().__init__(file, body)
         # An ordered set, shared with the tables made from this one.
         self._problems: dict[Problem, None] = {}
         self._questioned, self._no_answers = False, set[str]()
+        self._answers: dict[tuple[object, ...], _Answers] = {}  # shared too
 
     def questioned(self, but: Iterable[str] = ()) -> "Table":
         """The same table, as one of answers: a run warns if numbers that it takes from it look like codes."""
@@ -179,9 +189,24 @@ class Table(TableColumns):
         if whole:
             reject(values != np.floor(values), "The number must be whole.", "Correct it.")
         values[settled] = np.nan
-        if self._questioned:
-            self._question(self.find(name), values, units)
+        if (found := self.find(name)) and self._is_questioned(found):
+            self._question(found, values, units)
         return values
+
+    def answers(self, name: str) -> Floats:
+        """Numbers, with yes as 1 and no as 0. Checks and stages both ask, so a faultless column is kept."""
+        header = self.find(name) or name
+        if header in self._added:  # another table may have made other cells under this name
+            return self.numbers(name, booleans=True)
+        key = (header, self._is_questioned(header), bool(self._labels.get(header)), *self._codes(header))
+        known = self._answers.get(key)
+        if known is None or not np.array_equal(known.rows, self._kept):
+            with recording() as reads:
+                known = _Answers(self._kept, self.numbers(name, booleans=True), reads)
+            if not self._problems:
+                self._answers[key] = known
+        note_all(known.reads)
+        return known.values.copy()
 
     def unique(self, what: str, *arrays: Sequence[Any] | Texts, column: str = "") -> None:
         if len(arrays) == 1 and len(set(arrays[0])) == len(self) and np.asarray(arrays[0]).dtype.kind != "f":
@@ -242,13 +267,14 @@ class Table(TableColumns):
                 remedy = f"{other} has no row for this household. Add one."
         self._problems[Problem(message, remedy, file, row, header, value)] = None
 
-    def _question(self, name: str | None, values: Floats, units: Texts | None) -> None:
-        """Note for the end of the run whether these numbers hold what looks like codes for no answer."""
-        if name is None or code(name) in self._no_answers:
-            return
+    def _is_questioned(self, name: str) -> bool:
         home, header = self._home(name)
-        if home._missing.get(header) == []:  # the study says that the column has no such codes
-            return
+        has_no_codes = home._missing.get(header) == []  # the study says so
+        return self._questioned and code(name) not in self._no_answers and not has_no_codes
+
+    def _question(self, name: str, values: Floats, units: Texts | None) -> None:
+        """Note for the end of the run whether these numbers hold what looks like codes for no answer."""
+        home, header = self._home(name)
         doubt = Doubt(home.role, header, len(values))
         if (suspect := suspects(values, units)).any():
             is_shared = home._file.shared and header not in home._file.reading.missing_in

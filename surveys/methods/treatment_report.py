@@ -71,7 +71,7 @@ def _winsorising_faults(workspace: Workspace, table: Table) -> list[Problem]:
         if name in seen:
             problems.append(Problem("This already has a limit.", "Keep one.", key=key, value=rule.variable))
         elif table.has(rule.variable):
-            table.numbers(name, booleans=True)
+            table.answers(name)
         elif name not in sums:
             message = f"This is no column of {table.name}, and no sum of fuels or appliances."
             problems.append(

@@ -117,8 +117,8 @@ class Variables:
         cut = self.cut(name)
         if rederived := self._rederived(name):
             limit = cut.limit if cut else np.inf
-            return rederived.measure(lambda table: np.minimum(table.numbers(name, booleans=True), limit))
-        return Measure(cut.after if cut else self._table.numbers(name, booleans=True))
+            return rederived.measure(lambda table: np.minimum(table.answers(name), limit))
+        return Measure(cut.after if cut else self._table.answers(name))
 
     def labels(self, name: str) -> Texts:
         if not self._table.has(name) or self.cut(name):
@@ -174,7 +174,7 @@ class Variables:
             return self.amounts.cuts.get(code(name))
         for rule in self._workspace.settings.winsorising:
             if self._table.find(rule.variable) == header:
-                return cut_of(rule, self.table_with(header).numbers(header, booleans=True), self._weight)
+                return cut_of(rule, self.table_with(header).answers(header), self._weight)
         return None
 
     def donors(self, name: str) -> Donors | None:
@@ -305,7 +305,7 @@ class Variables:
             return problem
         if not grouping and statistic != "proportion":
             if table.has(name):
-                table.numbers(name, booleans=True)
+                table.answers(name)
             return None
         imputation = self._workspace.settings.imputation
         if imputation and imputation.method == "mean" and (self.donors(name) or self._rederived(name)):
