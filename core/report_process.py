@@ -9,10 +9,13 @@ import pickle
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from importlib import import_module
 from io import BytesIO
 from multiprocessing.connection import Connection
 from typing import Any
+
+import pandas as pd
 
 from core import documents, outputs, result_files
 from core.operating_system import can_fork_onto_spare_core, ignore_ctrl_c
@@ -38,7 +41,7 @@ class ReportProcess:
 
     def __init__(self, reports: list[Output]) -> None:
         self._reports = reports if can_fork_onto_spare_core() else []
-        self._sent: set[str] = set()
+        self._sent: dict[str, pd.DataFrame] = {}
         self._sender = ThreadPoolExecutor(1)  # so that the run does not wait while the process is busy
 
     def __enter__(self) -> "ReportProcess":
@@ -60,11 +63,16 @@ class ReportProcess:
             self._process.join()
 
     def follow(self, results: Workspace) -> None:
-        """Pass on the tables that are new."""
-        new = [name for name in results.frames if name not in self._sent]
-        self._sent.update(new)
-        if frames := {name: results.load(name) for name in new if not name.endswith(NOT_IN_REPORTS)}:
-            self._send((results.bundle.data, frames))
+        """Pass on the tables that are new or were saved again, and do so whenever a stage asks."""
+        results.on_tables = partial(self.follow, results)
+        new = {
+            name: frame
+            for name, frame in results.frames.items()
+            if self._sent.get(name) is not frame and not name.endswith(NOT_IN_REPORTS)
+        }
+        self._sent |= new
+        if new:
+            self._send((results.bundle.data, {name: results.load(name) for name in new}))
 
     def finish(self, record: RunRecord) -> None:
         """The run has ended, and all its tables were passed on."""

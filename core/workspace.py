@@ -39,6 +39,7 @@ class Workspace:
         self.attachments: dict[str, Callable[[Path], object]] = {}
         self.warnings: list[str] = []  # each a RunWarning
         self.on_progress: Callable[[float, str], None] | None = None
+        self.on_tables: Callable[[], None] | None = None
         self.tables: dict[str, Table] = {}
         # What is kept remembers what was read to make it, which counts again for each stage that takes it.
         self._made: dict[Any, tuple[Any, set[Read]]] = {}
@@ -136,3 +137,8 @@ class Workspace:
         """Say how far the stage has come. In a job this is also where a cancelled run stops."""
         if self.on_progress:
             self.on_progress(fraction, doing)
+
+    def show_so_far(self) -> None:
+        """Before long work. A command may draw the charts of the tables that are saved, on another core."""
+        if self.on_tables:
+            self.on_tables()

@@ -20,9 +20,7 @@ def save(workspace: Workspace, design: Design, final: Calibrated, tally: Tally) 
     workspace.save(outputs.WEIGHT_STEPS, pd.DataFrame({"household_id": design.ids, **steps}))
     summary = pd.DataFrame([{"step": step, **_spread(weight)} for step, weight in steps.items()])
     workspace.save(outputs.WEIGHT_SUMMARY, summary)
-    overview = pd.DataFrame([_overview(design, final, tally)])
-    workspace.save(outputs.RESPONSE, overview[["sampled", "responded", "population"]])
-    workspace.save(outputs.WEIGHTING_OVERVIEW, overview)
+    save_overview(workspace, design, final, tally)
     names = [sample.stratum_name(stratum) for stratum in range(len(sample.strata))]
     by_stratum = _response(sample, sample.stratum, len(names))
     workspace.save(outputs.RESPONSE_BY_STRATUM, pd.DataFrame({"stratum": names, **by_stratum}))
@@ -52,6 +50,13 @@ def save(workspace: Workspace, design: Design, final: Calibrated, tally: Tally) 
     if final.histories:
         rows = [(step, *entry) for step, history in final.histories.items() for entry in enumerate(history)]
         workspace.save(outputs.CONVERGENCE, pd.DataFrame(rows, columns=["step", "iteration", "largest_miss"]))
+
+
+def save_overview(workspace: Workspace, design: Design, final: Calibrated, tally: Tally) -> None:
+    """The only part that tells of the replicates."""
+    overview = pd.DataFrame([_overview(design, final, tally)])
+    workspace.save(outputs.RESPONSE, overview[["sampled", "responded", "population"]])
+    workspace.save(outputs.WEIGHTING_OVERVIEW, overview)
 
 
 def _steps(design: Design, final: Calibrated) -> dict[str, Floats]:

@@ -115,19 +115,20 @@ def weigh(workspace: Workspace, pair: Pairing | None = None) -> None:
         final = final_weight(workspace, design)
     else:
         final = calibrated(workspace)
-    tally = Tally()
     design = replace(design, weight=final.weight)
+    workspace.save(outputs.WEIGHTS, pd.DataFrame({"household_id": design.ids, "weight": design.weight}))
+    diagnostics.save(workspace, design, final, Tally())
     for_later = settings.has_survey_activity or (settings.export and settings.export.replicates)
     method = settings.design.replicates or (sections.Replicates() if for_later else None)
     if method:
+        workspace.show_so_far()
         copies, tally = _replicate(workspace, design, method, final.limits, pair)
         copies.save(workspace, outputs.REPLICATES)
         design = replace(design, replicates=copies)
+        diagnostics.save_overview(workspace, design, final, tally)
     _warn_of_eligibility(workspace, design)
     _warn_of_second_stage(workspace, design)
     _warn_of_fixed_adjustment(workspace, design)
-    workspace.save(outputs.WEIGHTS, pd.DataFrame({"household_id": design.ids, "weight": design.weight}))
-    diagnostics.save(workspace, design, final, tally)
     treatment_report.save(workspace, design)
 
 
