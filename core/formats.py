@@ -1,5 +1,6 @@
 """Result tables as files. Each writer takes the table in parts, so that a large one needs little memory."""
 
+import csv
 import io
 import tempfile
 from collections import deque
@@ -35,14 +36,17 @@ def write_csv(parts: Parts, file: IO[bytes]) -> None:
         waiting = deque[Future[Any]]()
         for number, part in enumerate(_pieces(parts)):
             if number == 0:
-                file.write(
-                    part.iloc[:0].rename(columns=guarded).to_csv(index=False, lineterminator="\n").encode()
-                )
+                file.write(_header_line(part))
             waiting.append(pool.submit(csv_lines, part))
             if len(waiting) > THREADS:
                 file.writelines(waiting.popleft().result())
         for each in waiting:
             file.writelines(each.result())
+
+
+def _header_line(part: pd.DataFrame) -> bytes:
+    csv.writer(line := io.StringIO(), lineterminator="\n").writerow(map(guarded, part.columns))
+    return line.getvalue().encode()
 
 
 def write_parquet(parts: Parts, file: IO[bytes]) -> None:

@@ -5,8 +5,10 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
+from pyarrow import parquet
 
 from core.actions.uploads import write_file
 from core.store import deletions
@@ -53,6 +55,12 @@ class ResultWriter:
 def _write_parquet(frame: pd.DataFrame, path: Path) -> None:
     """Decimal numbers seldom repeat, and nothing searches these files, so neither is indexed."""
     repeating = [str(name) for name, kind in frame.dtypes.items() if kind.kind != "f"]
-    with path.open("wb") as file:
-        frame.to_parquet(file, index=False, use_dictionary=repeating, write_statistics=False)
+    if frame.dtypes.to_dict() == {"value": np.float64}:
+        # A matrix may have 200 million numbers. pandas would search them for NaN, which reads back as it is.
+        schema = pa.schema([pa.field("value", pa.float64(), nullable=False)])
+        matrix = pa.table([frame["value"].to_numpy()], schema=schema)
+        parquet.write_table(matrix, path, use_dictionary=False, write_statistics=False)
+    else:
+        with path.open("wb") as file:
+            frame.to_parquet(file, index=False, use_dictionary=repeating, write_statistics=False)
     pa.default_memory_pool().release_unused()
