@@ -44,6 +44,7 @@ def run_unstored(study: Path, out: Path, no_report: bool) -> None:
     started_at = datetime.now().astimezone()
     workspace, inputs = read_study(study, out)
     with ReportProcess(expected_reports(workspace, no_report)) as drawer:
+        drawer.listen(workspace)
         with showing_progress(workspace) as announce:
 
             def on_stage(stage: Stage) -> None:

@@ -62,9 +62,12 @@ class ReportProcess:
             self._pipe.close()
             self._process.join()
 
-    def follow(self, results: Workspace) -> None:
-        """Pass on the tables that are new or were saved again, and do so whenever a stage asks."""
+    def listen(self, results: Workspace) -> None:
+        """Follow within a stage too, whenever it calls `show_so_far`."""
         results.on_tables = partial(self.follow, results)
+
+    def follow(self, results: Workspace) -> None:
+        """Pass on the tables that are new or were saved again."""
         new = {
             name: frame
             for name, frame in results.frames.items()

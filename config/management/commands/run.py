@@ -69,8 +69,8 @@ def store_and_run(given: Workspace, drawer: ReportProcess) -> tuple[Run, Workspa
 
 
 def _run_jobs(run: Run, workspace: Workspace, drawer: ReportProcess) -> None:
+    drawer.listen(workspace)
     with showing_progress(run), ResultWriter(run.pk) as writer:
-        drawer.follow(workspace)
         while job := run.jobs.filter(state=State.QUEUED).first():
             try:
                 execute(job.pk, workspace, writer)
